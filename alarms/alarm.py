@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from alarms.lifecycle import Life, State
+from alarms.lifecycle import AlarmState, StateName
 from alarms.records import Record, finding_record, moment
 from twin.verdicts import Finding
 
@@ -18,7 +18,7 @@ class Alarm:
     id: int
     source: Source
     finding: Finding
-    life: Life
+    life: AlarmState
     ended_at: int | None = None
     """By the wall clock: when its condition was seen to have ended, unless that was history."""
     retracted: bool = False
@@ -31,7 +31,7 @@ class Alarm:
     """The alarm that suppresses it, because the two have one cause."""
 
     @property
-    def state(self) -> State | Literal["retracted"]:
+    def state(self) -> StateName | Literal["retracted"]:
         return "retracted" if self.retracted else self.life.state
 
     @property

@@ -10,7 +10,7 @@ from typing import Literal
 from twin.errors import InputError
 from twin.verdicts import Severity
 
-State = Literal[
+StateName = Literal[
     "unacknowledged",
     "acknowledged",
     "returned",
@@ -27,7 +27,7 @@ class RefusedError(InputError):
 
 
 @dataclass(frozen=True)
-class Life:
+class AlarmState:
     worst: Severity
     """It never falls, so a recomputed alarm cannot worsen twice."""
     active: bool = True
@@ -43,7 +43,7 @@ class Life:
     called_at: int | None = None
 
     @property
-    def state(self) -> State:
+    def state(self) -> StateName:
         if self.active and self.out_of_service:
             return "out_of_service"
         if self.active and self.suppressed:
@@ -60,18 +60,18 @@ class Life:
         return self.state in ("unacknowledged", "acknowledged")
 
 
-def begin(severity: Severity, *, news: bool) -> Life:
+def begin(severity: Severity, *, news: bool) -> AlarmState:
     """Raise an alarm. One that is not ``news`` is history: it is listed, and calls nobody."""
-    return Life(severity, owes_call=news)
+    return AlarmState(severity, owes_call=news)
 
 
-def confirm(life: Life) -> Life:
+def confirm(life: AlarmState) -> AlarmState:
     """Live readings show that a fault from history is still there. It calls, if it never has."""
     unheard = life.active and not (life.calls or life.acknowledged)
     return replace(life, owes_call=True) if unheard else life
 
 
-def worsen(life: Life, severity: Severity, *, news: bool) -> Life:
+def worsen(life: AlarmState, severity: Severity, *, news: bool) -> AlarmState:
     """An acknowledgement or a shelf was given for the milder fault, so both lapse."""
     if RANK[severity] <= RANK[life.worst]:
         return life
@@ -80,18 +80,18 @@ def worsen(life: Life, severity: Severity, *, news: bool) -> Life:
     return replace(life, worst=severity, acknowledged=False, shelved_until=None, owes_call=True)
 
 
-def end(life: Life, *, news: bool) -> Life:
+def end(life: AlarmState, *, news: bool) -> AlarmState:
     if not life.active:
         return life
     return replace(life, active=False, excused=not (news and life.annunciated))
 
 
-def resume(life: Life) -> Life:
+def resume(life: AlarmState) -> AlarmState:
     """Late data shows that it had not ended. It is the same alarm, and does not call again."""
     return replace(life, active=True, excused=False)
 
 
-def acknowledge(life: Life) -> Life:
+def acknowledge(life: AlarmState) -> AlarmState:
     """Acknowledging twice is no error: two people may answer the same call."""
     if life.state in ("unacknowledged", "returned"):
         return replace(life, acknowledged=True, owes_call=False)
@@ -100,25 +100,25 @@ def acknowledge(life: Life) -> Life:
     raise RefusedError(f"the alarm is {_spelt(life)}, so there is nothing to acknowledge")
 
 
-def shelve(life: Life, until: int) -> Life:
+def shelve(life: AlarmState, until: int) -> AlarmState:
     if life.state not in ("unacknowledged", "acknowledged", "returned", "shelved"):
         raise RefusedError(f"the alarm is {_spelt(life)}, so it cannot be shelved")
     return replace(life, shelved_until=until, excused=not life.active)
 
 
-def unshelve(life: Life) -> Life:
+def unshelve(life: AlarmState) -> AlarmState:
     if life.shelved_until is None:
         raise RefusedError(f"the alarm is {_spelt(life)}, not shelved")
     return _recalled(replace(life, shelved_until=None))
 
 
-def hold(life: Life, *, suppressed: bool, out_of_service: bool) -> Life:
+def hold(life: AlarmState, *, suppressed: bool, out_of_service: bool) -> AlarmState:
     """Apply what the plant's design and its maintenance say of the alarm now."""
     held = replace(life, suppressed=suppressed, out_of_service=out_of_service)
     return _recalled(held) if life.out_of_service and not out_of_service else held
 
 
-def advance(life: Life, now: int) -> Life:
+def advance(life: AlarmState, now: int) -> AlarmState:
     """Let time pass: a shelf runs out, and a call that is owed is made if nothing holds it."""
     if life.shelved_until is not None and life.shelved_until <= now:
         life = unshelve(life)
@@ -127,9 +127,9 @@ def advance(life: Life, now: int) -> Life:
     return life
 
 
-def _recalled(life: Life) -> Life:
+def _recalled(life: AlarmState) -> AlarmState:
     return replace(life, acknowledged=False, owes_call=True) if life.active else life
 
 
-def _spelt(life: Life) -> str:
+def _spelt(life: AlarmState) -> str:
     return life.state.replace("_", " ")

@@ -7,7 +7,7 @@ from urllib.parse import SplitResult, urlsplit
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from twin.errors import InputError
-from twin.parameters import Duration, Parameters
+from twin.spec.parameters import Duration, Parameters
 from twin.verdicts import Finding, Severity
 
 

@@ -13,10 +13,10 @@ import pandas as pd
 
 from benchmarks.measure import DESALTWIN, best_of, verdict
 from service.plant import load_plant
-from service.simulation import turbocharger
-from service.simulation.instruments import measure
-from service.simulation.ro_scenario import Scenario
 from twin.frame import DAY, HOUR, MINUTE
+from twin.kinds.common.simulation import measure
+from twin.kinds.ro_train.scenario import Scenario
+from twin.kinds.turbocharger import simulator as turbocharger
 
 PLANT = Path(__file__).parents[1] / "examples" / "turbocharger.toml"
 START = 20_089 * DAY  # 2025-01-01

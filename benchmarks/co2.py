@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import verdict
-from twin.fluids import state
 from twin.frame import Floats
-from twin.refrigeration import co2
-from twin.refrigeration.cycle import Conditions, solve
+from twin.physics.co2_refrigeration.cycle import Conditions, solve
+from twin.properties import co2
+from twin.properties.fluids import state
 
 POINTS, PEER_POINTS = 100_000, 300
 COOLING = 200e3

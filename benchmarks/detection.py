@@ -11,10 +11,10 @@ from statistics import median
 import numpy as np
 
 from service.plant import load_plant
-from service.simulation.ro_scenario import Fault, Scenario, SensorFault
-from service.simulation.ro_train import readings
 from twin.engine import Twin
 from twin.frame import DAY, HOUR
+from twin.kinds.ro_train.scenario import Fault, Scenario, SensorFault
+from twin.kinds.ro_train.simulator import readings
 from twin.verdicts import Finding
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

@@ -8,11 +8,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from service.plant import Plant
-from service.simulation import turbocharger
-from service.simulation.instruments import measure
 from tests.service.plants import write_plant
 from tests.support.servers import InfluxDB
 from twin.frame import DAY, Frame, Times
+from twin.kinds.common.simulation import measure
+from twin.kinds.turbocharger import simulator as turbocharger
 
 STORES = "sqlite", "influxdb"
 

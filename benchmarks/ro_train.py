@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from service.plant import load_plant
-from service.simulation.ro_scenario import Scenario
-from service.simulation.ro_train import readings
 from twin.asset import Asset
 from twin.frame import DAY, HOUR, MINUTE, Times
-from twin.kind import Role
-from twin.model import Signals
+from twin.kinds.ro_train.scenario import Scenario
+from twin.kinds.ro_train.simulator import readings
+from twin.spec.kind import Role
+from twin.spec.model import Signals, model_of
 
 _EXAMPLES = Path(__file__).parents[1] / "examples"
 _START = 20_089 * DAY
@@ -31,13 +31,13 @@ def _year(asset: Asset, step: int, seed: int) -> tuple[Times, Signals]:
     frame = readings({asset.name: asset}, times, Scenario(seed))[asset.name]
     columns = {n: asset.kind.signal[n].quantity.to_si(v) for n, v in frame.columns.items()}
     signals = Signals(len(frame), columns)
-    running = asset.model().running(signals)
+    running = model_of(asset).running(signals)
     return (frame.times[running] - _START) // DAY, signals.rows(running)
 
 
 def _strays(asset: Asset, seed: int) -> dict[str, float]:
     """Each indicator's worst weekly median, in percent from its baseline."""
-    model, (days, signals) = asset.model(), _year(asset, HOUR, seed)
+    model, (days, signals) = model_of(asset), _year(asset, HOUR, seed)
     baseline = days < _BASELINE_DAYS
     values = model.health(signals, model.calibrate(signals.rows(baseline))).values
     strays = {}
@@ -53,7 +53,7 @@ def _strays(asset: Asset, seed: int) -> dict[str, float]:
 
 def _seconds(asset: Asset) -> tuple[float, float]:
     """Of CPU in the inverse and forward models: for a year of five-minute steps, and for one."""
-    model, (days, signals) = asset.model(), _year(asset, 5 * MINUTE, 0)
+    model, (days, signals) = model_of(asset), _year(asset, 5 * MINUTE, 0)
     calibration = model.calibrate(signals.rows(days < _BASELINE_DAYS))
 
     def run(some: Signals) -> None:

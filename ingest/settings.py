@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from twin.errors import InputError
-from twin.parameters import Duration, Parameters
+from twin.spec.parameters import Duration, Parameters
 
 Format = Literal[
     "auto", "json", "value", "kepware", "telegraf", "opcua", "siemens", "line", "sparkplug"

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from ingest.spelling import nearest, number, quoted
-from twin import quantities as q
+from twin.spec import quantities as q
 
 if TYPE_CHECKING:
     from pint import UnitRegistry

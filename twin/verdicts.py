@@ -6,7 +6,7 @@ These leave the twin, so their numbers are in the shown units.
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from twin.kind import Action
+from twin.spec.kind import Action
 
 Severity = Literal["warning", "critical"]
 

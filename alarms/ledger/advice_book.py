@@ -14,7 +14,7 @@ from alarms.lifecycle import RefusedError
 from alarms.records import Record, advice_record, moment
 from twin.asset import Event, EventType
 from twin.frame import DAY
-from twin.kind import Action
+from twin.spec.kind import Action
 from twin.verdicts import Advice
 
 Decision = Literal["accepted", "dismissed", "done"]

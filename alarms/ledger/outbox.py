@@ -15,7 +15,7 @@ LEASE = MINUTE
 
 
 @dataclass(frozen=True)
-class Letter:
+class Notification:
     id: int
     channel: str
     subject: str
@@ -42,7 +42,7 @@ class Outbox:
         sql = "SELECT channel, occasion, body FROM outbox WHERE subject = ? ORDER BY id"
         return {(c, o): orjson.loads(body) for c, o, body in self._db.rows(sql, subject)}
 
-    def claim(self, channel: str) -> Letter | None:
+    def claim(self, channel: str) -> Notification | None:
         """Take the oldest letter that is due. Those on one subject keep their order."""
         with self._db.transaction():
             now = self._db.now()
@@ -56,19 +56,21 @@ class Outbox:
             if not rows:
                 return None
             self._db.run("UPDATE outbox SET due_at = ? WHERE id = ?", now + LEASE, rows[0]["id"])
-            return Letter(**{**rows[0], "body": orjson.loads(rows[0]["body"])})
+            return Notification(**{**rows[0], "body": orjson.loads(rows[0]["body"])})
 
-    def delivered(self, letter: Letter) -> None:
-        self._close(letter, "sent", "notified", letter.channel)
+    def delivered(self, notification: Notification) -> None:
+        self._close(notification, "sent", "notified", notification.channel)
 
-    def failed(self, letter: Letter, error: str, patience: int) -> None:
+    def failed(self, notification: Notification, error: str, patience: int) -> None:
         """Try again after a growing pause, until the letter is ``patience`` ms old."""
         now = self._db.now()
-        pause = min(FIRST_RETRY * 2**letter.attempts, LONGEST_RETRY)
+        pause = min(FIRST_RETRY * 2**notification.attempts, LONGEST_RETRY)
         sql = "UPDATE outbox SET attempts = attempts + 1, due_at = ?, error = ? WHERE id = ?"
-        self._db.run(sql, now + pause, error, letter.id)
-        if letter.attempts and now - letter.queued_at >= patience:
-            self._close(letter, "abandoned", "gave up notifying", f"{letter.channel}: {error}")
+        self._db.run(sql, now + pause, error, notification.id)
+        if notification.attempts and now - notification.queued_at >= patience:
+            self._close(
+                notification, "abandoned", "gave up notifying", f"{notification.channel}: {error}"
+            )
 
     def discard(self, channel: str) -> None:
         """Drop the queue of a channel that is no longer in the plant file."""
@@ -89,7 +91,7 @@ class Outbox:
             for channel, (count, since, error) in self.waiting().items()
         ]
 
-    def _close(self, letter: Letter, state: str, action: str, note: str) -> None:
+    def _close(self, notification: Notification, state: str, action: str, note: str) -> None:
         with self._db.transaction():
-            self._db.run("UPDATE outbox SET state = ? WHERE id = ?", state, letter.id)
-            self._db.log(SERVICE, action, letter.subject, letter.body["asset"], note)
+            self._db.run("UPDATE outbox SET state = ? WHERE id = ?", state, notification.id)
+            self._db.log(SERVICE, action, notification.subject, notification.body["asset"], note)

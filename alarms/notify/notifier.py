@@ -114,14 +114,14 @@ class Notifier:
     def _deliver(self, name: str) -> None:
         """Stop at the first failure, so that a dead channel costs one time-out a run."""
         outbox = self._ledger.outbox
-        while letter := outbox.claim(name):
+        while notification := outbox.claim(name):
             try:
-                self._channels[name].send(letter.body)
+                self._channels[name].send(notification.body)
             except DeliveryError as error:
-                _log.warning("could not notify %r of %s: %s", name, letter.subject, error)
-                outbox.failed(letter, str(error), self._patience)
+                _log.warning("could not notify %r of %s: %s", name, notification.subject, error)
+                outbox.failed(notification, str(error), self._patience)
                 return
-            outbox.delivered(letter)
+            outbox.delivered(notification)
 
     def _keep_firing(self, present: Sequence[Alarm]) -> None:
         if self._ledger.now() < self._resend_at:

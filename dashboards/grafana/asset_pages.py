@@ -9,7 +9,8 @@ from dashboards.grafana.panels import THIRD, Panel, listing, trend
 from dashboards.grafana.queries import Queries, Query, chosen, one_of
 from ingest.stores import READINGS, TWIN
 from twin.asset import Asset
-from twin.kind import FALLS, RISES, Indicator, Output, Signal
+from twin.spec.kind import FALLS, RISES, Indicator, Output, Signal
+from twin.spec.model import model_of
 
 ADVICE_COLUMNS = {"Action": "action", "State": "state", "What and why": "summary", "Due": "due"}
 _INDICATOR_COLUMNS = {
@@ -115,7 +116,7 @@ def rotor_page(plant: str, assets: Sequence[Asset]) -> Page:
 
 
 def judged_indicators(assets: Sequence[Asset]) -> list[Indicator]:
-    models = [asset.model() for asset in assets]
+    models = [model_of(asset) for asset in assets]
     return [i for i in assets[0].kind.indicators if not all(m.missing(i) for m in models)]
 
 

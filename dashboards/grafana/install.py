@@ -133,5 +133,5 @@ def _refusal(origin: str, status: int, answer: object) -> str:
     if not status:
         return f"cannot reach Grafana at {origin}: check the address, and its certificate"
     said = f": {one_line(str(answer.get('message')))[:200]}" if isinstance(answer, dict) else ""
-    mend = "; the token needs the Admin role, to add a data source" * (status in (401, 403))
-    return f"Grafana at {origin} answered {status}{said}{mend}"
+    fix = "; the token needs the Admin role, to add a data source" * (status in (401, 403))
+    return f"Grafana at {origin} answered {status}{said}{fix}"

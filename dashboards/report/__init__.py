@@ -3,8 +3,8 @@
 ``dashboards.report.page.render`` makes the page. It is not imported here, as it loads matplotlib.
 """
 
-from dashboards.report.account import Account
 from dashboards.report.conclusion import Conclusion
+from dashboards.report.data import ReportData
 from dashboards.report.traces import Traces
 
-__all__ = ["Account", "Conclusion", "Traces"]
+__all__ = ["Conclusion", "ReportData", "Traces"]

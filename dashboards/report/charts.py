@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dashboards.report import svg
-from dashboards.report.account import Account
+from dashboards.report.data import ReportData
 from dashboards.report.traces import Traces
 from twin.frame import DAY, HOUR, Floats
-from twin.kind import Indicator, Output
+from twin.spec.kind import Indicator, Output
 from twin.verdicts import IndicatorStatus
 
 INK, QUIET, EXPECTED, BAND, BASELINE = "#1d2228", "#59616b", "#a3aab3", "#dde1e6", "#f1f3f5"
@@ -56,7 +56,7 @@ class Chart:
 class Charts:
     """One asset's plots."""
 
-    def __init__(self, account: Account, traces: Traces, asset: str) -> None:
+    def __init__(self, account: ReportData, traces: Traces, asset: str) -> None:
         self._account, self._traces, self._asset = account, traces, asset
         self._kind, self._status = account.assets[asset].kind, account.statuses[asset]
         self._alarms = [(n, f) for n, f in enumerate(account.findings, 1) if f.asset == asset]

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboards.report.account import Account, action, counted, fault, judged_rows, words
-from twin.engine.wording import listing
+from dashboards.report.data import ReportData, action, counted, fault, judged_rows, words
+from twin.engine.diagnose.wording import listing
 from twin.frame import DAY
-from twin.kind import Kind, Role
+from twin.spec.kind import Kind, Role
 from twin.verdicts import Advice, Finding, IndicatorStatus, Status
 
 Level = Literal["normal", "unjudged", "warning", "critical"]
@@ -42,7 +42,7 @@ class Task:
 class Conclusion:
     """It speaks of the end of the data, whatever today's date."""
 
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: ReportData) -> None:
         self._account, self._end = account, account.span[1]
         self.problems = [self._problem(each) for each in sorted(account.standing, key=self._rank)]
         tasks = [self._task(advice) for advice in account.current]

@@ -10,12 +10,12 @@ import jinja2
 from markupsafe import Markup
 
 from alarms.records import one_line
-from dashboards.report import account as wording
-from dashboards.report.account import Account
+from dashboards.report import data as wording
 from dashboards.report.charts import Chart, Charts
 from dashboards.report.conclusion import Conclusion
+from dashboards.report.data import ReportData
 from dashboards.report.traces import Traces
-from twin.engine.wording import listing
+from twin.engine.diagnose.wording import listing
 
 MOST_PLOTTED = 12
 """Assets. The others have their tables only."""
@@ -24,7 +24,7 @@ MOST_CLEARED = 100
 
 
 def render(
-    account: Account,
+    account: ReportData,
     traces: Traces,
     files: Sequence[Path],
     progress: Callable[[float], None] = lambda share: None,

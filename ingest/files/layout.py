@@ -221,8 +221,8 @@ def _time_columns(
     if chosen is not None:
         known = {fold(headings[column]): column for column in reversed(dated)}
         if fold(chosen) not in known:
-            mend = suggest(chosen, [headings[column] for column in dated])
-            raise NotDataError(f"{name}: has no column of dates called {quoted(chosen)}; {mend}")
+            fix = suggest(chosen, [headings[column] for column in dated])
+            raise NotDataError(f"{name}: has no column of dates called {quoted(chosen)}; {fix}")
         return [build(known[fold(chosen)])], []
     if not dated:
         raise NotDataError(

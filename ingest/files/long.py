@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ingest.files import arrays
-from ingest.files.harvest import Harvest
+from ingest.files.context import ReadContext
 from ingest.files.layout import Long
 from ingest.files.numbers import Numbers
 from ingest.files.quality import Quality
@@ -43,15 +43,15 @@ def full_name(device: str, name: str) -> str:
 
 
 class LongRows:
-    def __init__(self, table: Table, long: Long, harvest: Harvest) -> None:
-        self._table, self._long, self._harvest = table, long, harvest
+    def __init__(self, table: Table, long: Long, context: ReadContext) -> None:
+        self._table, self._long, self._context = table, long, context
         self.texts = [c for c in (long.tag, long.quality, long.unit, long.device) if c is not None]
         self._exported = table.head[0] == _EXPORTED
         self._devices: dict[str, str] = {}
         self._quality = None if long.quality is None else Quality(table, long.quality)
 
     def read(self, batch: Batch, timeline: Timeline, numbers: Numbers) -> None:
-        long, harvest, tally = self._long, self._harvest, self._harvest.tally
+        long, context, tally = self._long, self._context, self._context.tally
         rows = batch.filled([*timeline.column.columns, long.tag, long.value])
         tally.rows += int(rows.sum())
         kept, earlier, later = timeline.read(batch, rows)
@@ -75,19 +75,19 @@ class LongRows:
         for source, part in zip(number, np.split(chosen, ends[:-1]), strict=True):
             if source is not None and len(part):
                 tag, scale, offset = source
-                harvest.values[tag] += int(np.isfinite(values[part]).sum())
+                context.values[tag] += int(np.isfinite(values[part]).sum())
                 timeline.add(earlier[part], later[part], {tag: (values[part] - offset) / scale})
                 if long.unit is not None:
-                    harvest.units[tag, batch.texts[long.unit][part[0]].as_py()] = self._table.name
+                    context.units[tag, batch.texts[long.unit][part[0]].as_py()] = self._table.name
 
     def _source(self, device: str, name: str) -> _Source | None:
-        harvest = self._harvest
-        if self._exported and (device, name) in harvest.signals:
-            own, route = harvest.signals[device, name]
+        context = self._context
+        if self._exported and (device, name) in context.signals:
+            own, route = context.signals[device, name]
             return _Source(own, route.scale, route.offset)
-        if device and (tag := harvest.tag_of(full_name(device, name))):
+        if device and (tag := context.tag_of(full_name(device, name))):
             return _Source(tag)
-        if not (tag := harvest.tag_of(name)):
+        if not (tag := context.tag_of(name)):
             return None
         if device and (first := self._devices.setdefault(tag, device)) != device:
             raise InputError(

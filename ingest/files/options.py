@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, PlainValidator
 
 from ingest.spelling import fold, nearest, quoted
-from twin.parameters import Parameters
+from twin.spec.parameters import Parameters
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 DecimalMark = Literal[".", ","]
@@ -31,13 +31,13 @@ def zone(name: object) -> ZoneInfo:
             return ZoneInfo(_zones()[fold(text)])
     cities = {known.rpartition("/")[2]: known for known in _zones().values()}
     near = cities.get(nearest(text.rpartition("/")[2], cities) or "")
-    mend = f'did you mean "{near}"?' if near else 'write it as in "Asia/Riyadh" or "UTC"'
+    fix = f'did you mean "{near}"?' if near else 'write it as in "Asia/Riyadh" or "UTC"'
     if fixed := re.fullmatch(r"(?:utc|gmt)? ?([-+]\d\d?)(?::?00)?", fold(text)):
-        mend = (
+        fix = (
             f'name a city, as in "Asia/Riyadh", or write "Etc/GMT{-int(fixed[1]):+}" (its sign is '
             "the other way round) for that offset all year"
         )
-    raise ValueError(f"{quoted(text)} is not a time zone; {mend}")
+    raise ValueError(f"{quoted(text)} is not a time zone; {fix}")
 
 
 def _encoding(name: str) -> str:

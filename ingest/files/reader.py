@@ -7,7 +7,7 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Self
 
-from ingest.files.harvest import Harvest
+from ingest.files.context import ReadContext
 from ingest.files.joined import joined
 from ingest.files.layout import LATEST, NotDataError, find_layout
 from ingest.files.opening import open_tables
@@ -66,73 +66,73 @@ def read(
     Where files repeat a time, the later file's value stands. A time from ``latest`` on is
     implausible.
     """
-    harvest = Harvest(tags, options, zone, latest)
+    context = ReadContext(tags, options, zone, latest)
     try:
         for index, path in enumerate(paths):
-            _read_file(path, paths, harvest, _part(progress, index, len(paths)))
-        span = _conclude(harvest, ", ".join(map(str, paths[:3])))
+            _read_file(path, paths, context, _part(progress, index, len(paths)))
+        span = _conclude(context, ", ".join(map(str, paths[:3])))
     except BaseException:
-        harvest.sorter.close()
+        context.sorter.close()
         raise
-    return Readings(span, harvest.tally, harvest.units, tags, harvest.sorter)
+    return Readings(span, context.tally, context.units, tags, context.sorter)
 
 
 def _part(progress: Progress, index: int, parts: int) -> Progress:
     return lambda share: progress((index + share) / parts)
 
 
-def _scans(path: Path, harvest: Harvest) -> Iterator[Scan | NotDataError]:
-    for table in map(joined, open_tables(path, harvest.options, harvest.tags.routes)):
+def _scans(path: Path, context: ReadContext) -> Iterator[Scan | NotDataError]:
+    for table in map(joined, open_tables(path, context.options, context.tags.routes)):
         try:
             layout = find_layout(
-                table, lambda text: harvest.tag_of(text) is not None, harvest.options.time_column
+                table, lambda text: context.tag_of(text) is not None, context.options.time_column
             )
-            yield Scan(table, layout, harvest)
+            yield Scan(table, layout, context)
         except NotDataError as error:
             yield error
 
 
-def _read_file(path: Path, paths: Sequence[Path], harvest: Harvest, progress: Progress) -> None:
+def _read_file(path: Path, paths: Sequence[Path], context: ReadContext, progress: Progress) -> None:
     passed_over, any_read = [], False
-    for scan in _scans(path, harvest):
+    for scan in _scans(path, context):
         if isinstance(scan, NotDataError):
             passed_over.append(str(scan))
         else:
-            scan.run(harvest.options.date_order or _date_order(scan, paths, harvest), progress)
+            scan.run(context.options.date_order or _date_order(scan, paths, context), progress)
             any_read = True
     if not any_read:
         raise InputError("\n".join(passed_over[:5]) or f"{path}: is empty")
-    harvest.tally.notes += [f"passed over {reason}" for reason in passed_over]
+    context.tally.notes += [f"passed over {reason}" for reason in passed_over]
 
 
-def _date_order(scan: Scan, paths: Sequence[Path], harvest: Harvest) -> DateOrder:
+def _date_order(scan: Scan, paths: Sequence[Path], context: ReadContext) -> DateOrder:
     """A table's own, or else that of another export with the same headings, as of another day."""
     try:
         return scan.date_order() or "day-first"
     except UnsettledOrderError:
-        others = (other for path in paths for other in _scans(path, harvest))
-        while scan.headings not in harvest.orders:
+        others = (other for path in paths for other in _scans(path, context))
+        while scan.headings not in context.orders:
             other = next(others, None)
             if other is None:
                 raise
             if isinstance(other, Scan) and other.headings == scan.headings:
                 with suppress(UnsettledOrderError):
                     if order := other.date_order():
-                        harvest.orders[scan.headings] = order
-        return harvest.orders[scan.headings]
+                        context.orders[scan.headings] = order
+        return context.orders[scan.headings]
 
 
-def _conclude(harvest: Harvest, name: str) -> tuple[int, int]:
-    tally, span = harvest.tally, harvest.sorter.span
-    if not harvest.values and tally.left_out[Reason.UNMAPPED]:
-        raise InputError(no_tag_found(name, harvest.tags.routes, list(tally.unused)))
-    if span is None or not harvest.values.total():
+def _conclude(context: ReadContext, name: str) -> tuple[int, int]:
+    tally, span = context.tally, context.sorter.span
+    if not context.values and tally.left_out[Reason.UNMAPPED]:
+        raise InputError(no_tag_found(name, context.tags.routes, list(tally.unused)))
+    if span is None or not context.values.total():
         raise InputError(f"{name}: holds no reading that can be used. {tally.summary()}")
-    tally.leave_out(Reason.REPEATED_TIME, harvest.sorter.repeats())
-    for tag in harvest.tags.routes:
-        if tag not in harvest.values:
+    tally.leave_out(Reason.REPEATED_TIME, context.sorter.repeats())
+    for tag in context.tags.routes:
+        if tag not in context.values:
             few = len(tally.missing) < _MOST_SUGGESTIONS
             tally.missing[tag] = nearest(tag, tally.unused) if few else None
-        elif not harvest.values[tag]:
+        elif not context.values[tag]:
             tally.notes.append(f"the tag {quoted(tag)} is in the data, but has no number")
     return span

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ingest.files import arrays
-from ingest.files.harvest import Harvest
+from ingest.files.context import ReadContext
 from ingest.files.headings import split_unit
 from ingest.files.layout import Layout, NotDataError, TimeColumn
 from ingest.files.long import LongRows
@@ -22,8 +22,8 @@ from twin.frame import Mask
 
 
 class Scan:
-    def __init__(self, table: Table, layout: Layout, harvest: Harvest) -> None:
-        self._table, self._layout, self._harvest = table, layout, harvest
+    def __init__(self, table: Table, layout: Layout, context: ReadContext) -> None:
+        self._table, self._layout, self._context = table, layout, context
         self.headings = tuple(layout.headings)
         long = layout.long
         self._columns = {} if long else self._wide_columns()
@@ -33,7 +33,7 @@ class Scan:
         flags = {tag: layout.quality_of(column) for tag, column in self._columns.items()}
         self._qualities = {tag: Quality(table, c) for tag, c in flags.items() if c is not None}
         self._texts += [quality.column for quality in self._qualities.values()]
-        self._long = long and LongRows(table, long, harvest)
+        self._long = long and LongRows(table, long, context)
         self._texts += self._long.texts if self._long else []
 
     def _batches(self) -> Iterator[Batch]:
@@ -47,8 +47,8 @@ class Scan:
         return settle_order(self._table.name, cells)
 
     def run(self, order: DateOrder, progress: Progress) -> None:
-        harvest, name = self._harvest, self._table.name
-        options, tally = harvest.options, harvest.tally
+        context, name = self._context, self._table.name
+        options, tally = context.options, context.tally
         numbers = Numbers(self._table, self._numbers, self._batches(), options.decimal_mark)
         timelines = {
             time: Timeline(
@@ -56,9 +56,9 @@ class Scan:
                 time,
                 order,
                 order_stated=options.date_order is not None,
-                zone=options.timezone or time.zone or harvest.zone,
-                latest=harvest.latest,
-                sorter=harvest.sorter,
+                zone=options.timezone or time.zone or context.zone,
+                latest=context.latest,
+                sorter=context.sorter,
                 tally=tally,
             )
             for time in self._times
@@ -85,10 +85,10 @@ class Scan:
         ]
 
     def _wide_columns(self) -> dict[str, int]:
-        headings, harvest, name = self._layout.headings, self._harvest, self._table.name
+        headings, context, name = self._layout.headings, self._context, self._table.name
         candidates: dict[str, list[int]] = {}
         for column in self._layout.value_columns:
-            if tag := harvest.tag_of(headings[column]):
+            if tag := context.tag_of(headings[column]):
                 candidates.setdefault(tag, []).append(column)
         columns = {}
         for tag, found in candidates.items():
@@ -99,12 +99,12 @@ class Scan:
                     f"{quoted(tag)}; rename or remove one"
                 )
             columns[tag] = best[0]
-            harvest.units |= {(tag, unit): name for unit in self._layout.units_of(best[0])}
+            context.units |= {(tag, unit): name for unit in self._layout.units_of(best[0])}
         used = {*columns.values(), *map(self._layout.quality_of, columns.values())}
         unused = [headings[column] for column in self._layout.value_columns if column not in used]
         if not columns:
-            raise NotDataError(no_tag_found(name, harvest.tags.routes, unused))
-        harvest.tally.pass_over(unused)
+            raise NotDataError(no_tag_found(name, context.tags.routes, unused))
+        context.tally.pass_over(unused)
         return columns
 
     def _read_wide(
@@ -112,7 +112,7 @@ class Scan:
     ) -> None:
         columns = {t: c for t, c in self._columns.items() if self._layout.time_of(c) == time}
         rows = batch.filled([*time.columns, *columns.values()])
-        self._harvest.tally.rows += int(rows.sum())
+        self._context.tally.rows += int(rows.sum())
         kept, earlier, later = timeline.read(batch, rows)
         self._refuse_new_headings(batch, columns, rows & ~kept)
         which = slice(None) if kept.all() else kept
@@ -121,18 +121,18 @@ class Scan:
         for tag in values.keys() & self._qualities.keys():
             if (bad := self._qualities[tag].bad(batch)[which] & ~np.isnan(values[tag])).any():
                 values[tag][bad] = np.nan
-                self._harvest.tally.flagged += int(bad.sum())
-        self._harvest.values.update({t: int(np.isfinite(v).sum()) for t, v in values.items()})
+                self._context.tally.flagged += int(bad.sum())
+        self._context.values.update({t: int(np.isfinite(v).sum()) for t, v in values.items()})
         timeline.add(earlier[which], later[which], values)
 
     def _refuse_new_headings(self, batch: Batch, columns: Mapping[str, int], rows: Mask) -> None:
         """Exports pasted together repeat their headings, perhaps in another order or unit."""
         for row in np.flatnonzero(rows)[:100].tolist():
             cells = {tag: batch.texts[c][row].as_py().strip() for tag, c in columns.items()}
-            named = {tag: self._harvest.tag_of(text) for tag, text in cells.items()}
+            named = {tag: self._context.tag_of(text) for tag, text in cells.items()}
             for tag, text in cells.items():
                 unit = split_unit(text)[1] or text.strip("[]")
-                self._harvest.units.setdefault(
+                self._context.units.setdefault(
                     (tag, unit), f"{self._table.name}:{batch.lines[row]}"
                 )
             if any(named.values()) and any(tag != now for tag, now in named.items()):

@@ -132,12 +132,12 @@ class Timeline:
         other: DateOrder = "month-first" if self.order == "day-first" else "day-first"
         swapped = absent & ~np.isnan(read_times(cells, other, self.column.numeric).times)
         if swapped.any():
-            mend = (
+            fix = (
                 "mend date_order under [files] in the plant file"
                 if self.order_stated
                 else "write all its dates in one order"
             )
             raise InputError(
                 f"{self._place(batch, cells, swapped)}: this date is {other}, and the file is read "
-                f"as {self.order}; {mend}"
+                f"as {self.order}; {fix}"
             )

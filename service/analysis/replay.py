@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 import orjson
 
 from alarms.records import Record, advice_record, finding_record, forecast_record, moment
-from dashboards.report import Account
+from dashboards.report import ReportData
 from ingest.files.reader import Readings
 from ingest.files.table import Progress
 from ingest.files.tally import Tally
@@ -51,10 +51,10 @@ class Analysis:
         options = orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
         return orjson.dumps(self.record(), option=options)
 
-    def account(self) -> Account:
+    def account(self) -> ReportData:
         """What the summary and the report tell."""
         plant = self.plant
-        return Account(
+        return ReportData(
             plant=plant.name,
             timezone=plant.timezone,
             currency=plant.prices.currency,

@@ -6,7 +6,7 @@ from textwrap import wrap
 
 from alarms.records import one_line
 from dashboards.report import Conclusion
-from dashboards.report.account import fault, number, signed, words
+from dashboards.report.data import fault, number, signed, words
 from service.analysis.replay import Analysis
 from twin.verdicts import Finding, Status
 

@@ -11,7 +11,7 @@ from fastapi.routing import APIRoute
 
 from service.api.guard import READING
 from service.api.tokens import Holder, Tokens
-from service.settings import ServerSettings, endpoint, is_loopback
+from service.plant.server import ServerSettings, endpoint, is_loopback
 
 _SIGNED_IN_SECONDS = 30 * 86_400
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")

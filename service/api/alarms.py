@@ -6,7 +6,7 @@ from fastapi import Query
 from pydantic import Field
 
 from alarms.alarm import Source
-from alarms.lifecycle import State
+from alarms.lifecycle import StateName
 from alarms.performance import performance
 from alarms.records import Record
 from service.api.access import Operator
@@ -54,7 +54,7 @@ class Alarm(Answer):
     remedy: str
     forecast: Forecast | None
     source: Source
-    state: State | Literal["retracted"]
+    state: StateName | Literal["retracted"]
     acknowledged_by: str | None
     acknowledged_at: Time | None
     shelved_until: Time | None

@@ -135,7 +135,7 @@ def _records(service: Parts, names: Iterable[str]) -> list[Record]:
 
 
 def _newest(service: Parts, name: str) -> dict[str, Record]:
-    last = service.runner.silence.habits[name].last
+    last = service.runner.silence.reporting_intervals[name].last
     if last is None or service.runner.store_error:
         return {}
     frame = service.store.read(READINGS, [name], last - _LATELY, limit=_MOST_ROWS)[name]

@@ -32,6 +32,6 @@ def guarded_router(tag: str) -> APIRouter:
 def find_asset(service: Parts, name: str) -> Asset:
     watched = service.runner.group_of
     if name not in watched:
-        mend = suggest(name, watched) if watched else "it only ingests"
-        raise NotFoundError(f"{quoted(name)} is not an asset of this service; {mend}")
+        fix = suggest(name, watched) if watched else "it only ingests"
+        raise NotFoundError(f"{quoted(name)} is not an asset of this service; {fix}")
     return service.site.plant.assets[name]

@@ -4,7 +4,7 @@ from typing import Literal
 
 from service.api.shapes import Answer
 from twin.asset import Asset
-from twin.kind import Action, Direction, Role
+from twin.spec.kind import Action, Direction, Role
 
 
 class SeriesInfo(Answer):

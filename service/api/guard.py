@@ -9,7 +9,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.settings import ServerSettings, endpoint, is_loopback
+from service.plant.server import ServerSettings, endpoint, is_loopback
 
 LARGEST_BODY = 64 * 1024
 READING = ("GET", "HEAD")

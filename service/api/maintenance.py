@@ -25,7 +25,7 @@ from twin.asset import Event as PlantEvent
 from twin.asset import EventType
 from twin.errors import InputError
 from twin.frame import DAY, from_datetime
-from twin.kind import Action
+from twin.spec.kind import Action
 
 router = guarded_router("maintenance")
 

@@ -52,13 +52,13 @@ def list_feeds(service: Service) -> list[Record]:
     return [
         {
             "asset": name,
-            "last_reading": habit.last,
-            "usual_interval_s": habit.usual and habit.usual / SECOND,
+            "last_reading": reporting.last,
+            "usual_interval_s": reporting.usual and reporting.usual / SECOND,
             "silent": runner.silence.is_silent(name),
             "rows": (status := runner.group_of[name].statuses[name]).rows,
             "left_out": status.left_out,
         }
-        for name, habit in runner.silence.habits.items()
+        for name, reporting in runner.silence.reporting_intervals.items()
     ]
 
 

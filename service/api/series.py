@@ -65,7 +65,7 @@ class _Found:
 
 def _present(service: Parts, asset: str) -> int:
     """Now, unless the readings are history. Asking InfluxDB for their end opens every shard."""
-    now, last = service.ledger.now(), service.runner.silence.habits[asset].last
+    now, last = service.ledger.now(), service.runner.silence.reporting_intervals[asset].last
     if last is not None and now - last < _LIVE:
         return max(now, last + 1)
     span = service.store.span(READINGS, [asset]).get(asset)
@@ -77,8 +77,8 @@ def _find(service: Parts, question: Question) -> _Found:
     names = list(dict.fromkeys(question.name)) or [n for n, s in asset.sensors.items() if s.tag]
     for name in names:
         if name not in asset.kind.series:
-            mend = suggest(name, asset.kind.series)
-            raise InputError(f"{quoted(name)} is not a series of {quoted(asset.name)}; {mend}")
+            fix = suggest(name, asset.kind.series)
+            raise InputError(f"{quoted(name)} is not a series of {quoted(asset.name)}; {fix}")
     end = from_datetime(question.end) if question.end else _present(service, asset.name)
     start = from_datetime(question.start) if question.start else end - 7 * DAY
     if question.end and start >= end:

@@ -10,8 +10,8 @@ import uvicorn
 
 from service.api.app import create_app
 from service.api.tokens import Tokens
+from service.plant.server import Endpoint, ServerSettings, endpoint
 from service.runtime.parts import Parts
-from service.settings import Endpoint, ServerSettings, endpoint
 from twin.errors import InputError
 
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}

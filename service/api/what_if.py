@@ -8,8 +8,8 @@ from pydantic import Field
 from ingest.spelling import quoted
 from service.api.context import Service, find_asset, guarded_router
 from service.api.shapes import Answer, Name, Number, Order
-from twin import quantities as q
 from twin.errors import InputError
+from twin.spec import quantities as q
 
 router = guarded_router("advice")
 

@@ -38,8 +38,8 @@ def add(
     """Record maintenance. A running service takes it up at its next cycle."""
     from contextlib import closing
 
-    from service.maintenance import describe, read_event
     from service.site import Site
+    from service.site.maintenance import describe, read_event
 
     site = Site.load(plant, data_dir=data_dir)
     written = {"asset": asset, "type": work, "rotor": rotor, "signal": signal, "note": note}
@@ -59,8 +59,8 @@ def list_events(
     from contextlib import closing
 
     from alarms.records import event_record
-    from service.maintenance import describe
     from service.site import Site
+    from service.site.maintenance import describe
 
     site = Site.load(plant, data_dir=data_dir)
     with closing(site.open_ledger()) as ledger:
@@ -86,8 +86,8 @@ def remove(
     """Strike out an event that was recorded by mistake."""
     from contextlib import closing
 
-    from service.maintenance import describe
     from service.site import Site
+    from service.site.maintenance import describe
 
     site = Site.load(plant, data_dir=data_dir)
     with closing(site.open_ledger()) as ledger:

@@ -28,8 +28,8 @@ def import_files(
 ) -> None:
     """Load history into the store. The service may be running; history notifies nobody."""
     from ingest.stores.store import wall_clock
-    from service.history import store_readings
     from service.site import Site
+    from service.site.history import store_readings
     from twin.frame import DAY, SECOND, iso
 
     site = Site.load(plant, influx=influx, data_dir=data_dir)
@@ -78,8 +78,8 @@ def export(
     """Write stored series as CSV rows of time,asset,name,value."""
     from ingest.files.writer import series_file
     from ingest.stores import READINGS, TWIN
-    from service.history import select, stored_series
     from service.site import Site
+    from service.site.history import select, stored_series
     from twin.errors import InputError
 
     site = Site.load(plant, influx=influx, data_dir=data_dir)

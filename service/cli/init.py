@@ -17,7 +17,7 @@ from twin.errors import InputError
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-    from service.draft import Tag
+    from service.tools.init import Tag
 
 _Table = TypeVar("_Table", bound="BaseModel")
 _FILES, _BROKER = "Reading files", "Listening to a broker"
@@ -57,7 +57,7 @@ def init(
     """Draft a plant file from a data file, or from what a broker carries. Guesses are marked."""
     from ingest.files.options import zone
     from ingest.spelling import quoted, suggest
-    from service.draft import draft
+    from service.tools.init import draft
     from twin.kinds import NAMES
 
     if kind is not None and kind not in NAMES:
@@ -90,7 +90,7 @@ def init(
 def _from_files(paths: list[Path], **flags: str | None) -> tuple[list[Tag], dict[str, Any]]:
     from ingest.files.options import FileOptions
     from ingest.files.survey import survey
-    from service.draft import read_tag
+    from service.tools.init import read_tag
 
     def read(options: FileOptions) -> tuple[list[Tag], dict[str, Any]]:
         warnings: list[str] = []
@@ -111,7 +111,7 @@ def _from_files(paths: list[Path], **flags: str | None) -> tuple[list[Tag], dict
 def _from_broker(seconds: float, **flags: Any) -> tuple[list[Tag], dict[str, Any]]:
     from ingest.mqtt.listen import listen
     from ingest.settings import MqttSettings
-    from service.draft import read_tag
+    from service.tools.init import read_tag
 
     settings = _table(MqttSettings, flags)
     typer.echo(f"Listening for {seconds:g} s.", err=True)

@@ -52,9 +52,9 @@ def model(
     ] = None,
 ) -> None:
     """Compute a design point or a sweep of one kind of asset."""
-    from service.calculators import charts, tables
-    from service.calculators.request import read_request
-    from service.calculators.study import run
+    from service.tools.calculators import charts, tables
+    from service.tools.calculators.request import read_request
+    from service.tools.calculators.study import run
 
     if kind is None:
         _print(tables.catalogue())

@@ -34,8 +34,8 @@ def design(
 ) -> None:
     """Size the wheels of a rotor for another membrane pressure, in the same casing."""
     from service.plant import load_plant
-    from service.rotor import choosing, display, studies
-    from twin.quantities import PRESSURE
+    from service.tools.rotor import choosing, display, studies
+    from twin.spec.quantities import PRESSURE
 
     model = choosing.turbocharger(load_plant(plant), asset)
     pressure = choosing.quantity("--membrane-pressure", membrane_pressure, PRESSURE)
@@ -60,10 +60,10 @@ def plan(
     from ingest.files.options import FileOptions
     from service.plant import load_plant
     from service.plant.readings import read_files
-    from service.rotor import choosing, display, studies
-    from service.rotor.feed_water import read_feed_water
+    from service.tools.rotor import choosing, display, studies
+    from service.tools.rotor.feed_water import read_feed_water
     from twin.frame import Frame
-    from twin.kinds.turbocharger.survey import train_of
+    from twin.kinds.turbocharger.calibration import train_of
 
     loaded = load_plant(plant)
     model = choosing.turbocharger(loaded, asset)
@@ -103,8 +103,8 @@ def speed(
 ) -> None:
     """Find the sealed rotor's speed from its blade-pass peak."""
     from service.plant import load_plant
-    from service.rotor import choosing, display
-    from service.rotor.speed import rotor_speed
+    from service.tools.rotor import choosing, display
+    from service.tools.rotor.speed import rotor_speed
 
     loaded = load_plant(plant)
     model = choosing.turbocharger(loaded, asset)

@@ -56,7 +56,7 @@ def run(
 
     stop = stop_on_signal()
     from alarms.records import one_line
-    from service.runtime.service import running
+    from service.launch import running
     from service.site import Site
 
     logs.configure()

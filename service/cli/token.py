@@ -27,8 +27,8 @@ class Role(StrEnum):
 @contextmanager
 def _tokens(plant: Path, data_dir: Path | None) -> Iterator["Tokens"]:
     from service.api.tokens import Tokens
-    from service.runtime.directory import check_file
     from service.site import Site
+    from service.site.directory import check_file
 
     check_file(path := Site.load(plant, data_dir=data_dir).directory.tokens)
     with closing(Tokens(path)) as tokens:

@@ -11,7 +11,7 @@ def validate(
     """Recompute the values that the models' sources publish. Exits 1 if any fails."""
     import orjson
 
-    from service import validation
+    from service.tools import validation
     from twin.validation import all_rows
 
     rows = all_rows()

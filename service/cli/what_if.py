@@ -34,10 +34,10 @@ def what_if(
 ) -> None:
     """Compare a turbocharger's rotors for another temperature, salinity or target."""
     from service.plant import load_plant
-    from service.rotor import choosing, display, studies
-    from twin import quantities as q
+    from service.tools.rotor import choosing, display, studies
     from twin.kinds.turbocharger.what_if import Overrides
     from twin.kinds.turbocharger.what_if import what_if as compare
+    from twin.spec import quantities as q
 
     def given(flag: str, text: str | None, quantity: q.Quantity) -> float | None:
         return None if text is None else choosing.quantity(flag, text, quantity)

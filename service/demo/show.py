@@ -17,9 +17,9 @@ from ingest.stores import READINGS
 from ingest.stores.store import wall_clock
 from ingest.stores.summaries import floor
 from service.demo.story import HISTORY, story
-from service.runtime.directory import DataDirectory
-from service.runtime.service import Running, running
+from service.launch import Running, running
 from service.site import Site
+from service.site.directory import DataDirectory
 from twin.errors import InputError
 from twin.frame import DAY, HOUR, SECOND, to_datetime
 

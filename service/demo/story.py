@@ -8,17 +8,15 @@ from ingest.stores.store import wall_clock
 from ingest.stores.summaries import floor
 from service.demo.gateway import by_tag, messages
 from service.plant import Plant
-from service.simulation import (
-    co2_refrigeration,
-    gas_turbine,
-    med,
-    partial_admission_turbine,
-    pro,
-    turbocharger,
-)
-from service.simulation.instruments import measure
 from twin.asset import Event
 from twin.frame import DAY, HOUR, MINUTE, SECOND, Frame, Times
+from twin.kinds.co2_refrigeration import simulator as co2_refrigeration
+from twin.kinds.common.simulation import measure
+from twin.kinds.gas_turbine import simulator as gas_turbine
+from twin.kinds.med import simulator as med
+from twin.kinds.partial_admission_turbine import simulator as partial_admission_turbine
+from twin.kinds.pro import simulator as pro
+from twin.kinds.turbocharger import simulator as turbocharger
 
 HISTORY = 150 * DAY
 """How long before the demo's first start the plant was commissioned."""

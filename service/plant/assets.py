@@ -10,18 +10,21 @@ from ingest import units
 from ingest.spelling import quoted
 from service.plant.problems import Problems
 from service.plant.schema import AssetTable, PlantTable, to_time
-from service.plant.signals import Wiring
+from service.plant.signals import SignalReader
 from service.plant.source import Key
 from twin import kinds
 from twin.asset import Asset
 from twin.errors import InputError
-from twin.kind import FALLS, Kind
-from twin.quantities import FRACTION
+from twin.spec.kind import FALLS, Kind
+from twin.spec.model import model_of
+from twin.spec.quantities import FRACTION
 
 MAX_NAME = 100
 
 
-def read_assets(tables: Mapping[str, Any], plant: PlantTable, wiring: Wiring) -> dict[str, Asset]:
+def read_assets(
+    tables: Mapping[str, Any], plant: PlantTable, wiring: SignalReader
+) -> dict[str, Asset]:
     """The assets that have nothing wrong with them, in the file's order."""
     problems = wiring.problems
     unlinked, links = {}, {}
@@ -44,7 +47,7 @@ def read_assets(tables: Mapping[str, Any], plant: PlantTable, wiring: Wiring) ->
         if name in unlinked and all(other in assets for other in links[name].values()):
             asset = replace(unlinked[name], links={k: assets[n] for k, n in links[name].items()})
             try:
-                asset.model()
+                model_of(asset)
                 assets[name] = asset
             except InputError as error:
                 problems.add(("assets", name), error)
@@ -97,7 +100,7 @@ def _links(name: str, kind: Kind, tables: Mapping[str, Any], problems: Problems)
 
 
 def _asset(
-    name: str, kind: Kind, table: Mapping[str, Any], plant: PlantTable, wiring: Wiring
+    name: str, kind: Kind, table: Mapping[str, Any], plant: PlantTable, wiring: SignalReader
 ) -> Asset | None:
     at: Key = ("assets", name)
     problems, shared = wiring.problems, AssetTable.model_fields

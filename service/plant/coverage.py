@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from service.plant.schema import Plant
 from twin.asset import Asset
 from twin.frame import DAY, to_datetime
+from twin.spec.model import model_of
 
 
 def describe(plant: Plant) -> str:
@@ -25,7 +26,7 @@ def describe(plant: Plant) -> str:
 
 def by_lack(asset: Asset) -> dict[str, list[str]]:
     """The indicators by what the plant lacks for them. Those that are judged lack ``""``."""
-    model = asset.model()
+    model = model_of(asset)
     lacking: dict[str, list[str]] = {}
     for indicator in asset.kind.indicators:
         lacking.setdefault("; ".join(model.missing(indicator)), []).append(indicator.name)
@@ -33,7 +34,7 @@ def by_lack(asset: Asset) -> dict[str, list[str]]:
 
 
 def _facts(asset: Asset, plant: Plant) -> Iterator[tuple[str, str]]:
-    model, lacking = asset.model(), by_lack(asset)
+    model, lacking = model_of(asset), by_lack(asset)
     yield "Judged on", ", ".join(lacking.pop("", ["nothing"]))
     for lacks, names in lacking.items():
         yield "Not judged on", f"{', '.join(names)}: needs {lacks}"

@@ -8,22 +8,23 @@ from service.plant.problems import Problems
 from service.plant.schema import EventTable, to_time
 from twin.asset import Asset, Event
 from twin.errors import InputError
+from twin.spec.model import model_of
 
 
 def check_event(event: Event, assets: Mapping[str, Asset]) -> None:
     """Raise ``InputError`` with the mend if the event cannot have happened in this plant."""
     if event.asset not in assets:
-        mend = suggest(event.asset, assets)
-        raise InputError(f"{quoted(event.asset)} is not an asset of this plant; {mend}")
+        fix = suggest(event.asset, assets)
+        raise InputError(f"{quoted(event.asset)} is not an asset of this plant; {fix}")
     asset = assets[event.asset]
     if event.rotor is not None and event.type != "rotor_swap":
         raise InputError("only a rotor_swap names a rotor")
     if event.signal is not None and event.type != "calibration":
         raise InputError("only a calibration names a signal")
     if event.signal is not None and event.signal not in asset.sensors:
-        mend = suggest(event.signal, asset.sensors)
-        raise InputError(f"{quoted(event.signal)} is not a signal of {quoted(asset.name)}; {mend}")
-    asset.model().after(event)
+        fix = suggest(event.signal, asset.sensors)
+        raise InputError(f"{quoted(event.signal)} is not a signal of {quoted(asset.name)}; {fix}")
+    model_of(asset).after(event)
 
 
 def read_events(

@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from twin.parameters import InUnits
-from twin.quantities import Quantity
+from twin.spec.parameters import InUnits
+from twin.spec.quantities import Quantity
 
 
 class Entry(NamedTuple):

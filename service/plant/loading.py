@@ -10,7 +10,7 @@ from service.plant.events import read_events
 from service.plant.problems import Problems
 from service.plant.routes import check_routes, misspelt_causes
 from service.plant.schema import FORMAT, Plant, PlantTable, Tables
-from service.plant.signals import Wiring
+from service.plant.signals import SignalReader
 from twin.errors import InputError
 
 _READ_HERE = ("format", "plant", "assets", "events")
@@ -48,7 +48,7 @@ def parse_plant(text: str, path: Path = Path("plant.toml"), warnings: Sequence[s
     if not tables or not isinstance(tables, dict):
         problems.add(("assets",), "the plant needs an asset; begin one with [assets.NAME]")
         tables = {}
-    wiring = Wiring(problems)
+    wiring = SignalReader(problems)
     assets = read_assets(tables, plant, wiring)
     broken = tables.keys() - assets.keys()
     events = read_events(document.get("events", []), plant.timezone, assets, broken, problems)

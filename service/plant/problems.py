@@ -50,8 +50,8 @@ class Problems:
 
     def unknown(self, key: Key, what: str, name: str, known: Iterable[str]) -> None:
         # Looking for near misses is slow, and past this many nobody reads them.
-        mend = suggest(name, known) if len(self) < _MOST_SHOWN else "check its spelling"
-        self.add(key, f"{quoted(name)} is not {what}; {mend}")
+        fix = suggest(name, known) if len(self) < _MOST_SHOWN else "check its spelling"
+        self.add(key, f"{quoted(name)} is not {what}; {fix}")
 
     def validate(self, model: type[M], data: object, at: Key, also: Iterable[str] = ()) -> M | None:
         """The table as that model, or ``None``. ``also`` names its keys that are read elsewhere."""

@@ -12,12 +12,12 @@ from ingest import units
 from ingest.files.options import FileOptions, Zone
 from ingest.settings import MqttSettings, StorageSettings
 from ingest.tags import TagMap
-from service.settings import ServerSettings
-from twin import quantities as q
+from service.plant.server import ServerSettings
 from twin.asset import Asset, Event, EventType, Prices
 from twin.engine import Settings
 from twin.frame import DAY, HOUR, MINUTE, SECOND, from_datetime
-from twin.parameters import Money, Parameters
+from twin.spec import quantities as q
+from twin.spec.parameters import Money, Parameters
 
 FORMAT = 1
 _JOULES_IN_KWH = 3.6e6

@@ -11,14 +11,14 @@ from service.plant.problems import Problems
 from service.plant.schema import SignalTable
 from service.plant.source import Key
 from twin.asset import Sensor
-from twin.kind import Kind, Signal
-from twin.quantities import ABSOLUTE_PRESSURE
+from twin.spec.kind import Kind, Signal
+from twin.spec.quantities import ABSOLUTE_PRESSURE
 
 _SIGNAL_FOR = {"recovery": "reported_recovery", "pressure_drop": "differential_pressure"}
 
 
 @dataclass
-class Wiring:
+class SignalReader:
     """Reads each asset's signals in turn, and keeps what they have in common."""
 
     problems: Problems

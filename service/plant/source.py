@@ -78,16 +78,16 @@ def parse_toml(text: str, name: str, assumed: bool = False) -> dict[str, Any]:
     # The line is not quoted, since it may hold a password.
     line = lines[number - 1][:1000]
     if re.search("twice|overwrite|Duplicate", reason):
-        mend = "this key or table is given twice; remove one, or rename it"
+        fix = "this key or table is given twice; remove one, or rename it"
     elif "\ufffd" in line or (assumed and not (line.isascii() or re.search(_CURLY, line))):
-        mend = "it has letters in an unknown encoding; save the plant file as UTF-8"
+        fix = "it has letters in an unknown encoding; save the plant file as UTF-8"
     elif reason.startswith("Invalid date"):
-        mend = "the calendar has no such day; write a date as year-month-day"
+        fix = "the calendar has no such day; write a date as year-month-day"
     elif number == 1 and "=" not in line and re.search("[,;\t]", line):
-        mend = "this looks like a data file; name the plant file first"
+        fix = "this looks like a data file; name the plant file first"
     else:
-        mend = next((mend for slip, mend in _SLIPS if re.search(slip, line)), None) or reason
-    raise InputError(f"{name}:{number}: not valid TOML: {mend}")
+        fix = next((fix for slip, fix in _SLIPS if re.search(slip, line)), None) or reason
+    raise InputError(f"{name}:{number}: not valid TOML: {fix}")
 
 
 def key_lines(text: str) -> dict[Key, int]:

@@ -11,15 +11,15 @@ import numpy as np
 import orjson
 
 from ingest.stores.store import EARLIEST
-from service.runtime.pace import Pace
 from service.runtime.snapshots import Snapshot
+from service.runtime.watermark import WatermarkPolicy
 from twin.asset import Asset, Event
 from twin.engine import Settings, StaleSnapshot, Twin
 from twin.frame import DAY, Frame
-from twin.situation import Situation
+from twin.spec.model import AdviceContext, model_of
 from twin.verdicts import Status
 
-NEWS = 2 * DAY
+NOTIFIED_WITHIN = 2 * DAY
 """A verdict older than this is history, and notifies nobody. A daily mean is a day old at birth."""
 LONGEST_OUTAGE = 7 * DAY
 """What happened during an outage of up to this long is still news afterwards."""
@@ -28,10 +28,12 @@ LONGEST_OUTAGE = 7 * DAY
 class Group:
     """Only the runner's thread calls it, except for ``statuses``, ``situation`` and ``model``."""
 
-    def __init__(self, assets: Sequence[Asset], settings: Settings, pace: Pace) -> None:
+    def __init__(
+        self, assets: Sequence[Asset], settings: Settings, watermark_policy: WatermarkPolicy
+    ) -> None:
         self.names = [asset.name for asset in assets]
         self.key = orjson.dumps(sorted(self.names)).decode()
-        self.pace = pace
+        self.watermark_policy = watermark_policy
         self._assets, self._settings = assets, settings
         self._lock = threading.Lock()
         self._events: tuple[Event, ...] = ()
@@ -87,7 +89,7 @@ class Group:
     def arrived(self, now: int, first: int) -> None:
         if self.twin.watermark is not None and first <= self.twin.watermark:
             self.incomplete = True
-            self.pace.missed(now)
+            self.watermark_policy.missed(now)
             first = self.twin.watermark + 1
         self.scanned = min(self.scanned, first - 1)
 
@@ -119,7 +121,7 @@ class Group:
         if last is None or self._previewed is not None or self.recomputing:
             return {}
         first = all(status.time is None for status in self.statuses.values())
-        if now - self.pace.lag < last - last % step + 2 * step and not first:
+        if now - self.watermark_policy.lag < last - last % step + 2 * step and not first:
             return {}
         with self._lock:
             self._previewed = self.twin.preview()
@@ -128,7 +130,7 @@ class Group:
     def conclude(self, now: int) -> int:
         """Publish the statuses, and return the data's time from which a verdict is news."""
         self.statuses, self.failure = {name: self.twin.status(name) for name in self.names}, None
-        since = now - NEWS
+        since = now - NOTIFIED_WITHIN
         if self._attended is not None and self._attended > now - LONGEST_OUTAGE:
             since = min(since, self._attended)
         if self.is_present(now):
@@ -138,7 +140,7 @@ class Group:
     def is_present(self, now: int) -> bool:
         """Whether the twin has got past what is old or was imported."""
         last = self.twin.watermark
-        return last is not None and last > max(now - NEWS, self.imported_until)
+        return last is not None and last > max(now - NOTIFIED_WITHIN, self.imported_until)
 
     def snapshot(self, *, always: bool = False) -> Snapshot | None:
         """The state, if a review has closed since the last one, and if it is fit to return to.
@@ -154,7 +156,7 @@ class Group:
         self._saved_reviews, self._owes_snapshot = twin.reviews, False
         return Snapshot(self.key, twin.watermark, self._attended, twin.snapshot())
 
-    def situation(self, name: str) -> Situation | None:
+    def situation(self, name: str) -> AdviceContext | None:
         with self._lock:
             situation = self.twin.situation(name)
             # A model writes notes as it works, and a question must not change what the twin thinks.
@@ -163,7 +165,7 @@ class Group:
     def model(self, asset: Asset) -> Any:
         """An asset's model after all its maintenance, for as long as it has no situation."""
         own = (event for event in self._events if event.asset == asset.name)
-        return reduce(lambda model, event: model.after(event), own, asset.model())
+        return reduce(lambda model, event: model.after(event), own, model_of(asset))
 
 
 def _replaces(series: Frame, row: Frame) -> bool:

@@ -106,7 +106,7 @@ def figures(parts: Parts) -> dict[str, float]:
             "twin_rewinds_total": runner.rewinds,
             "twin_cycle_seconds": runner.cycle_seconds,
             "twin_idle_seconds": (runner.clock() - runner.worked_at) / SECOND,
-            "twin_lag_seconds": max(group.pace.lag for group in runner.groups) / SECOND,
+            "twin_lag_seconds": max(group.watermark_policy.lag for group in runner.groups) / SECOND,
             "twin_recomputing_groups": sum(group.recomputing for group in runner.groups),
         }
     if parts.spool:

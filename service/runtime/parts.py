@@ -32,8 +32,8 @@ def chosen_groups(plant: Plant, names: Collection[str]) -> list[tuple[Asset, ...
     """The groups of these assets, or of all. A group is never split between two workers."""
     for name in names:
         if name not in plant.assets:
-            mend = suggest(name, plant.assets)
-            raise InputError(f"--asset: {quoted(name)} is not an asset of this plant; {mend}")
+            fix = suggest(name, plant.assets)
+            raise InputError(f"--asset: {quoted(name)} is not an asset of this plant; {fix}")
     chosen = []
     for group in groups(plant.assets.values()):
         missing = [quoted(asset.name) for asset in group if names and asset.name not in names]

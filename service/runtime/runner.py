@@ -12,10 +12,10 @@ from typing import NamedTuple
 from alarms.ledger import Ledger
 from ingest.stores import READINGS, TWIN, Store, StoreUnavailable
 from service.plant import Plant, check_event
-from service.runtime.group import NEWS, Group
-from service.runtime.pace import Pace
+from service.runtime.group import NOTIFIED_WITHIN, Group
 from service.runtime.silence import Silence
 from service.runtime.snapshots import Snapshots
+from service.runtime.watermark import WatermarkPolicy
 from twin.asset import Asset
 from twin.errors import InputError
 from twin.frame import MINUTE, SECOND, Frame, to_datetime
@@ -54,7 +54,9 @@ class Runner:
         """How often ``tick`` should be called."""
         settings = plant.twin.settings
         # Half a period, so that the next tick is late enough however its timing wavers.
-        self.groups = [Group(g, settings, Pace(self.interval, self.period // 2)) for g in groups]
+        self.groups = [
+            Group(g, settings, WatermarkPolicy(self.interval, self.period // 2)) for g in groups
+        ]
         self.group_of = {name: group for group in self.groups for name in group.names}
         snapshots.keep_only([group.key for group in self.groups])
         self._cursor: str | None
@@ -92,13 +94,16 @@ class Runner:
 
     def status(self, name: str) -> Status:
         """The twin goes by the data's time, so only the service can say that a status is old."""
-        status, last = self.group_of[name].statuses[name], self.silence.habits[name].last
+        status, last = (
+            self.group_of[name].statuses[name],
+            self.silence.reporting_intervals[name].last,
+        )
         if last is None:
             return status
         when = f"{to_datetime(last).astimezone(self._plant.timezone):%Y-%m-%d %H:%M %Z}"
         if self.silence.is_silent(name):
             return replace(status, state="no_data", summary=f"No reading since {when}.")
-        if last < self.clock() - NEWS:
+        if last < self.clock() - NOTIFIED_WITHIN:
             past = f"The readings end at {when}, and history notifies nobody."
             return replace(status, summary=f"{status.summary} {past}")
         return status
@@ -127,13 +132,13 @@ class Runner:
         changes = [c for c in listed if c.measurement == READINGS and c.source != "delete"]
         if not self._started:
             for asset, (_, last) in self._store.span(READINGS, self.group_of).items():
-                self.group_of[asset].pace.found(last)
-                self.silence.habits[asset].last = last
+                self.group_of[asset].watermark_policy.found(last)
+                self.silence.reporting_intervals[asset].last = last
             self._started = True
         now = self.clock()
         for _, asset, first, last, source in changes:
             group = self.group_of[asset]
-            group.pace.arrived(now, first, last, live=source == "live")
+            group.watermark_policy.arrived(now, first, last, live=source == "live")
             group.arrived(now, first)
             if source == "import":
                 group.imported_until = max(group.imported_until, min(last, now))
@@ -162,8 +167,8 @@ class Runner:
     def _task(self, group: Group, now: int, cycle: bool) -> Task | None:
         if group.failure and not group.current and now - group.failure[0] < RETRY:
             return None
-        horizon = group.pace.horizon(now)
-        if group.current and group.incomplete and group.pace.grant_rewind(now):
+        horizon = group.watermark_policy.horizon(now)
+        if group.current and group.incomplete and group.watermark_policy.grant_rewind(now):
             group.current = False
         if not group.current:
             with self._contained(group):
@@ -232,7 +237,9 @@ class Runner:
             with self._contained(group):
                 if not group.recomputing:
                     now, twin = self.clock(), group.twin
-                    heard = any(self.silence.habits[name].heard_at for name in group.names)
+                    heard = any(
+                        self.silence.reporting_intervals[name].heard_at for name in group.names
+                    )
                     since, live = group.conclude(now), heard and group.is_present(now)
                     self._ledger.sync(
                         group.names, twin.findings, twin.advice, notify_since=since, live=live

@@ -18,7 +18,7 @@ _REMEMBERED = 12
 
 
 @dataclass
-class Habit:
+class ReportingInterval:
     least: int
     last: int | None = None
     """The time of its newest reading."""
@@ -44,7 +44,9 @@ class Habit:
 
 class Silence:
     def __init__(self, assets: Collection[Asset], usual: Mapping[str, int]) -> None:
-        self.habits = {a.name: Habit(_least(a), usual=usual.get(a.name)) for a in assets}
+        self.reporting_intervals = {
+            a.name: ReportingInterval(_least(a), usual=usual.get(a.name)) for a in assets
+        }
         self._since = self._looked = 0
 
     def looked(self, now: int, changes: Collection[Change]) -> None:
@@ -52,10 +54,10 @@ class Silence:
             # While nobody could look, readings may have been waiting in the spool.
             self.begin_again(now)
         for change in changes:
-            habit = self.habits[change.asset]
+            reporting = self.reporting_intervals[change.asset]
             if change.source == "live":
-                habit.heard(now, change.first, change.last)
-            habit.last = max(change.last, habit.last or change.last)
+                reporting.heard(now, change.first, change.last)
+            reporting.last = max(change.last, reporting.last or change.last)
         self._looked = now
 
     def begin_again(self, now: int) -> None:
@@ -63,24 +65,34 @@ class Silence:
 
     def quiet(self, name: str) -> int:
         """For how long an asset is known to have sent nothing."""
-        return self._looked - max(self._since, self.habits[name].heard_at or 0)
+        return self._looked - max(self._since, self.reporting_intervals[name].heard_at or 0)
 
     def is_silent(self, name: str) -> bool:
         """Unlike ``overdue``, this is known at once after a restart, and is no cause for alarm."""
-        habit = self.habits[name]
-        since = habit.heard_at or habit.last
-        return bool(habit.patience and since and self._looked - since > habit.patience)
+        reporting = self.reporting_intervals[name]
+        since = reporting.heard_at or reporting.last
+        return bool(reporting.patience and since and self._looked - since > reporting.patience)
 
     def overdue(self) -> list[str]:
-        return [n for n, h in self.habits.items() if h.patience and self.quiet(n) > h.patience]
+        return [
+            n
+            for n, h in self.reporting_intervals.items()
+            if h.patience and self.quiet(n) > h.patience
+        ]
 
     def all_quiet(self) -> bool:
         """Whether several assets report, and each has missed at least one delivery."""
-        missed = [self.quiet(n) > 1.5 * h.usual for n, h in self.habits.items() if h.usual]
+        missed = [
+            self.quiet(n) > 1.5 * h.usual for n, h in self.reporting_intervals.items() if h.usual
+        ]
         return len(missed) > 1 and all(missed)
 
     def usual(self) -> dict[str, int]:
-        return {name: habit.usual for name, habit in self.habits.items() if habit.usual}
+        return {
+            name: reporting.usual
+            for name, reporting in self.reporting_intervals.items()
+            if reporting.usual
+        }
 
 
 def _least(asset: Asset) -> int:

@@ -23,18 +23,18 @@ def roll_up(parts: Parts) -> None:
         parts.snapshots.mark("summaries", cursor)
 
 
-def mirroring(parts: Parts) -> Callable[[], None]:
+def grafana_export(parts: Parts) -> Callable[[], None]:
     """The job that copies alarms, advice and statuses to where Grafana reads them."""
-    from service.mirror import Health, Mirror
+    from service.runtime.grafana_exporter import GrafanaExporter, Health
 
-    mirror, runner = Mirror(parts.site.plant, parts.store, parts.ledger), parts.runner
+    exporter, runner = GrafanaExporter(parts.site.plant, parts.store, parts.ledger), parts.runner
 
     def copy() -> None:
         statuses = {name: runner.status(name) for name in runner.group_of}
         taken = parts.spool.status() if parts.spool else Status(connected=True)
         counts = taken.received, taken.refused, taken.waiting
         with suppress(StoreUnavailable):
-            mirror.copy(statuses, Health(runner.cycle_seconds, taken.connected, *counts))
+            exporter.copy(statuses, Health(runner.cycle_seconds, taken.connected, *counts))
 
     return copy
 

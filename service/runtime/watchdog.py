@@ -60,8 +60,8 @@ class Watchdog:
 
     def _silent(self, standing: dict[str, int]) -> Iterator[Trouble]:
         """An alarm stands until something is heard, even across a restart."""
-        silence, habits = self._silence, self._silence.habits
-        heard = {name: habit.heard_at or 0 for name, habit in habits.items()}
+        silence, reporting_intervals = self._silence, self._silence.reporting_intervals
+        heard = {name: reporting.heard_at or 0 for name, reporting in reporting_intervals.items()}
         heard[PLANT] = max(heard.values(), default=0)
         still = [name for name, since in standing.items() if heard.get(name, since + 1) <= since]
         if PLANT in standing and PLANT not in still:
@@ -69,16 +69,20 @@ class Watchdog:
             silence.begin_again(heard[PLANT])
         overdue = [] if PLANT in still else silence.overdue()
         # A worker with only some of the assets cannot speak for the plant.
-        whole = len(habits) == len(self._parts.site.plant.assets)
+        whole = len(reporting_intervals) == len(self._parts.site.plant.assets)
         if overdue and not still and whole and silence.all_quiet():
             overdue = [PLANT]
         for name in dict.fromkeys([*still, *overdue]):
             yield Trouble(NO_DATA, self._evidence(name), name)
 
     def _evidence(self, name: str) -> str:
-        habits = [h for n, h in self._silence.habits.items() if name in (n, PLANT)]
-        last = max((habit.last or 0 for habit in habits), default=0)
-        usual = min((habit.usual for habit in habits if habit.usual), default=0)
+        reporting_intervals = [
+            h for n, h in self._silence.reporting_intervals.items() if name in (n, PLANT)
+        ]
+        last = max((reporting.last or 0 for reporting in reporting_intervals), default=0)
+        usual = min(
+            (reporting.usual for reporting in reporting_intervals if reporting.usual), default=0
+        )
         return (
             f"Nothing has come from {name or 'any asset'} since the reading of "
             f"{iso(last - last % SECOND)}. Readings usually come every {_spelt(usual)}."

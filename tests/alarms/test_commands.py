@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from service.maintenance import read_event
 from service.plant import parse_plant
+from service.site.maintenance import read_event
 from tests.support.command import desaltwin
 from tests.support.conditions import AWKWARD, PLANT
 from tests.support.outside import program

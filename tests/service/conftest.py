@@ -7,8 +7,8 @@ import pytest
 from ingest.spool import Spool
 from service.api.server import bound, serving
 from service.api.tokens import Tokens
+from service.plant.server import ServerSettings
 from service.runtime import upkeep
-from service.settings import ServerSettings
 from tests.service.harness import Bench, client
 from tests.service.plants import END, TRAIN, TURBO, simulate, write_plant
 from twin.frame import DAY

@@ -11,10 +11,10 @@ import numpy as np
 
 from alarms.records import advice_record, finding_record
 from service.demo.gateway import by_tag, messages
-from service.simulation import turbocharger
-from service.simulation.instruments import measure, ramp
 from twin.engine import Twin, groups
 from twin.frame import DAY, HOUR, Frame
+from twin.kinds.common.simulation import measure, ramp
+from twin.kinds.turbocharger import simulator as turbocharger
 
 T0 = 1_735_689_600_000  # 2025-01-01
 DAYS = 75

@@ -12,7 +12,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance
 
-from service.runtime.service import running
+from service.launch import running
 from service.site import Site
 from tests.service.harness import client, send
 from tests.service.plants import END, FOULING, T0, TRAIN, TURBO, payloads, simulate, write_plant
@@ -76,17 +76,17 @@ def test_an_awkward_name_stays_text_in_csv_and_metrics(api):
 
 
 @pytest.mark.parametrize(
-    ("route", "mend"),
+    ("route", "fix"),
     [
         ("series?asset=hall 2/turbo&start=2025-01-31", "start: write a time with its offset"),
         ("series?asset=hall 2/turbo&name=feed_flo", 'did you mean "feed_flow"'),
         ("alarm-metrics?start=1740000000&end=1730000000", "start must be before end"),
     ],
 )
-def test_a_bad_question_is_told_its_mend(api, route, mend):
+def test_a_bad_question_is_told_its_fix(api, route, fix):
     answer = api.viewer.get(f"/api/v1/{route}")
     assert answer.status_code == 422
-    assert mend in answer.json()["detail"]
+    assert fix in answer.json()["detail"]
 
 
 def test_a_body_that_is_not_json_is_told_where(api):

@@ -13,7 +13,7 @@ import pytest
 from service.api.server import bound
 from service.demo import show, story
 from service.plant import load_plant
-from service.settings import ServerSettings
+from service.plant.server import ServerSettings
 from tests.service.harness import Api, Command
 from tests.service.plants import T0
 from tests.support.servers import wait_until

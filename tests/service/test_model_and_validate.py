@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from service import validation
 from service.cli.app import build
+from service.tools import validation
 from tests.support.command import desaltwin
 from tests.support.planted import EXAMPLES
 from twin.errors import InputError
@@ -146,5 +146,5 @@ def test_check_loads_neither_coolprop_nor_scipy():
         [*command, EXAMPLES / "cogeneration.toml"], capture_output=True, text=True, check=True
     )
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "twin.refrigeration.cycle" in loaded
+    assert "twin.physics.co2_refrigeration.cycle" in loaded
     assert not {name for name in loaded if name.startswith(("CoolProp", "scipy."))}

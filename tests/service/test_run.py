@@ -10,8 +10,8 @@ import pytest
 
 from ingest.stores import READINGS, TWIN
 from ingest.stores.store import wall_clock
+from service.launch import running
 from service.plant import load_plant
-from service.runtime.service import running
 from service.site import Site
 from tests.service.harness import Api, Command, client, send, told
 from tests.service.plants import (

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from service.plant import load_plant
-from service.simulation.instruments import measure
 from twin.engine import Twin, groups
 from twin.frame import DAY, HOUR, Frame, from_datetime
+from twin.kinds.common.simulation import measure
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 START = from_datetime(datetime(2025, 1, 1, tzinfo=UTC))

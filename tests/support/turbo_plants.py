@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.plant import parse_plant
-from service.simulation.instruments import ramp
-from service.simulation.turbocharger import DESIGN_SALINITY, Scenario, simulate
 from tests.support.planted import EXAMPLES, START, day, hours, watch
 from twin.frame import DAY
+from twin.kinds.common.simulation import ramp
+from twin.kinds.turbocharger.simulator import DESIGN_SALINITY, Scenario, simulate
 
 EXAMPLE = EXAMPLES / "turbocharger.toml"
 DRIVEN = ('feed_pump = "fixed_speed"', 'feed_pump = "variable_speed"')

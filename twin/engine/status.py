@@ -2,18 +2,19 @@
 
 import math
 
-from twin.engine import wording
-from twin.engine.drift import badness
-from twin.engine.evaluation import Evaluator
-from twin.engine.situations import Situations
-from twin.engine.tracking import Tracker
+from twin.engine.diagnose import wording
+from twin.engine.diagnose.group_view import GroupView
+from twin.engine.estimate.drift import badness
+from twin.engine.estimate.evaluation import Evaluator
+from twin.engine.estimate.tracking import Tracker
+from twin.engine.state import State
 from twin.verdicts import IndicatorStatus, Status
 
 
-def status(situations: Situations, asset: str) -> Status:
-    evaluator, state = situations.evaluators[asset], situations.state
+def status(state: State, group: GroupView, asset: str) -> Status:
+    evaluator = group.evaluators[asset]
     tracker, kind = state.trackers[asset], evaluator.asset.kind
-    waiting = len(state.stepper.times)
+    waiting = len(state.resampler.times)
     left_out = {**tracker.left_out, "waiting for a later reading": waiting}
     baseline = tracker.baseline
     return Status(
@@ -31,7 +32,7 @@ def status(situations: Situations, asset: str) -> Status:
         time=tracker.time,
         baseline=(baseline.start, baseline.end) if baseline else None,
         indicators={
-            indicator.name: _indicator(situations, asset, which)
+            indicator.name: _indicator(group, tracker, asset, which)
             for which, indicator in enumerate(evaluator.indicators)
         },
         cannot_judge={name: lacks for name, lacks in evaluator.lacking.items() if lacks},
@@ -78,20 +79,20 @@ def _notes(evaluator: Evaluator, tracker: Tracker) -> list[str]:
     return notes
 
 
-def _indicator(situations: Situations, asset: str, which: int) -> IndicatorStatus:
-    evaluator, tracker = situations.evaluators[asset], situations.state.trackers[asset]
+def _indicator(group: GroupView, tracker: Tracker, asset: str, which: int) -> IndicatorStatus:
+    evaluator = group.evaluators[asset]
     indicator = evaluator.indicators[which]
     quantity, scale = indicator.quantity, indicator.change_quantity.scale
     units = quantity.unit, indicator.change_quantity.unit
     limit = round(float(evaluator.limit[which] * (indicator.worse or 1) / scale), 9)
-    review = situations.reviews.get(asset)
+    review = group.reviews.get(asset)
     if review is None or tracker.learner:
         now = tracker.latest.get(indicator.name, math.nan)
         return IndicatorStatus(*units, limit, "learning", value=_known(quantity.from_si(now)))
 
     reference, change = float(review.baseline.medians[which]), float(review.level[which])
     value = reference + change * (abs(reference) if indicator.relative else 1)
-    held = situations.held(asset)[which]
+    held = group.held(asset)[which]
     bad = badness(review.level, evaluator.worse)[which]
     return IndicatorStatus(
         *units,
@@ -111,7 +112,7 @@ def _indicator(situations: Situations, asset: str, which: int) -> IndicatorStatu
         value=_known(quantity.from_si(value)),
         change=_known(change / scale),
         band=_known(float(review.band[which]) / scale),
-        forecast=None if held else situations.state.histories[asset].outlook(evaluator, which),
+        forecast=None if held else group.state.histories[asset].outlook(evaluator, which),
     )
 
 

@@ -8,19 +8,18 @@ import numpy as np
 
 from twin.asset import Asset, Event
 from twin.engine import snapshot as snapshots
-from twin.engine.evaluation import Evaluator
-from twin.engine.history import History
-from twin.engine.reviewing import review_group
-from twin.engine.screening import Screen
+from twin.engine.diagnose.group_view import GroupView
+from twin.engine.diagnose.reviewing import review_group
+from twin.engine.estimate.evaluation import Evaluator
+from twin.engine.estimate.history import History
+from twin.engine.estimate.tracking import Tracker, series
+from twin.engine.prepare.instrument_map import InstrumentMap
+from twin.engine.prepare.quality import QualityFilter
 from twin.engine.settings import Settings
-from twin.engine.situations import Situations
 from twin.engine.state import State
 from twin.engine.status import status
-from twin.engine.tracking import Tracker, series
-from twin.engine.wiring import Wiring
 from twin.frame import Frame, iso
-from twin.model import Model
-from twin.situation import Situation
+from twin.spec.model import AdviceContext, Model
 from twin.verdicts import Advice, Finding, Status
 
 
@@ -37,7 +36,7 @@ class Twin:
         settings: Settings | None = None,
         snapshot: bytes | None = None,
     ) -> None:
-        self._wiring, self._settings = Wiring(assets), settings or Settings()
+        self._instrument_map, self._settings = InstrumentMap(assets), settings or Settings()
         self._take(self._own(events))
         if snapshot is None:
             self._state = self._start()
@@ -67,21 +66,23 @@ class Twin:
     def feed(self, readings: Mapping[str, Frame]) -> dict[str, Frame]:
         """Take in readings newer than the watermark. Gives the series that they complete."""
         state, settings = self._state, self._settings
-        times, values = self._wiring.table(readings)
+        times, values = self._instrument_map.table(readings)
         if not len(times):
             return self._nothing()
         if state.watermark is not None and times[0] <= state.watermark:
             raise ValueError(f"{iso(times[0])} is not after the watermark, {iso(state.watermark)}")
         state.watermark = int(times[-1])
-        steps = state.stepper.add(times, values, self._wiring, settings.step)
+        steps = state.resampler.add(times, values, self._instrument_map, settings.step)
         if steps is None:
             return self._nothing()
-        screened = state.screen.apply(steps, self._wiring, self._models(), state.findings)
+        filtered = state.quality_filter.apply(
+            steps, self._instrument_map, self._models(), state.findings
+        )
         computed, reviews = {}, {}
         for asset, evaluator in self._evaluators.items():
             tracker = state.trackers[asset]
-            computed[asset], reviews[asset] = tracker.advance(evaluator, screened, settings)
-        review_group(state, self._evaluators, screened, reviews, settings.review)
+            computed[asset], reviews[asset] = tracker.advance(evaluator, filtered, settings)
+        review_group(state, self._evaluators, filtered, reviews, settings.review)
         return computed
 
     @np.errstate(all="ignore")
@@ -90,19 +91,21 @@ class Twin:
         state = self._state
         if state.watermark is None:
             return self._nothing()
-        steps = state.stepper.open_step(self._wiring)
-        screened = deepcopy(state.screen).apply(steps, self._wiring, self._models(), [])
+        steps = state.resampler.open_step(self._instrument_map)
+        filtered = deepcopy(state.quality_filter).apply(
+            steps, self._instrument_map, self._models(), []
+        )
         return {
-            asset: series(evaluator, state.trackers[asset].evaluate(evaluator, screened, slice(1)))
+            asset: series(evaluator, state.trackers[asset].evaluate(evaluator, filtered, slice(1)))
             for asset, evaluator in self._evaluators.items()
         }
 
     @np.errstate(all="ignore")
     def status(self, asset: str) -> Status:
-        return status(self._now(), asset)
+        return status(self._state, self._now(), asset)
 
     @np.errstate(all="ignore")
-    def situation(self, asset: str) -> Situation | None:
+    def situation(self, asset: str) -> AdviceContext | None:
         """What its advice is based on; ``None`` until it has been reviewed against a baseline."""
         return self._now().all().get(asset)
 
@@ -118,33 +121,37 @@ class Twin:
         return snapshots.dump(self._state, self._fingerprint(self._events))
 
     def _own(self, events: Iterable[Event]) -> tuple[Event, ...]:
-        own = (event for event in events if event.asset in self._wiring.assets)
+        own = (event for event in events if event.asset in self._instrument_map.assets)
         return tuple(sorted(own, key=lambda event: (event.time, event.asset, event.type)))
 
     def _take(self, events: tuple[Event, ...]) -> None:
-        assets = self._wiring.assets
-        self._evaluators = {n: Evaluator(a, self._wiring, events) for n, a in assets.items()}
+        assets = self._instrument_map.assets
+        self._evaluators = {
+            n: Evaluator(a, self._instrument_map, events) for n, a in assets.items()
+        }
         self._events = events
 
     def _start(self) -> State:
         return State(
-            Screen.start(self._wiring),
-            {name: Tracker.start(each, self._settings) for name, each in self._evaluators.items()},
-            {name: History() for name in self._evaluators},
-            np.zeros(len(self._wiring.instruments), bool),
+            quality_filter=QualityFilter.start(self._instrument_map),
+            trackers={
+                name: Tracker.start(each, self._settings) for name, each in self._evaluators.items()
+            },
+            histories={name: History() for name in self._evaluators},
+            faulty=np.zeros(len(self._instrument_map.instruments), bool),
         )
 
     def _fingerprint(self, events: tuple[Event, ...]) -> str:
         now = self._state.watermark
         past = [event for event in events if now is not None and event.time <= now]
-        return snapshots.fingerprint(self._wiring.assets.values(), self._settings, past)
+        return snapshots.fingerprint(self._instrument_map.assets.values(), self._settings, past)
 
     def _models(self) -> dict[str, Model[Any]]:
         """Whether an asset runs does not depend on its maintenance, so the first model tells."""
         return {name: evaluator.models[0] for name, evaluator in self._evaluators.items()}
 
-    def _now(self) -> Situations:
-        return Situations(self._state.watermark or 0, self._evaluators, self._state)
+    def _now(self) -> GroupView:
+        return GroupView(self._state.watermark or 0, self._evaluators, self._state)
 
     def _nothing(self) -> dict[str, Frame]:
         return {name: Frame() for name in self._evaluators}

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from twin.kind import Kind
+from twin.spec.kind import Kind
 
 NAMES = (
     "ro_train",

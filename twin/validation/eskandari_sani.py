@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from twin.kinds.turbocharger.calculator import CALCULATOR, Duty, compute
-from twin.turbo.similarity import resize_wheel
-from twin.turbo.vibration import blade_pass
+from twin.physics.turbocharger.similarity import resize_wheel
+from twin.physics.turbocharger.vibration import blade_pass
 from twin.validation.row import Row, Slip
 
 SOURCE = "Eskandari Sani 2024"

@@ -7,7 +7,7 @@ Childress (2009). Its peaks are read from curves and printed to two digits.
 from collections.abc import Iterator
 
 from twin.kinds.pro.membrane_calculator import Patch, compute
-from twin.osmosis.solution import NACL_STRENGTH
+from twin.physics.pro.solution import NACL_STRENGTH
 from twin.validation.row import Row, Slip
 
 SOURCE = "Fallah and Mohammadpourfard 2011"

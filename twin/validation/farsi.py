@@ -4,9 +4,9 @@ from typing import Any
 
 from twin.kinds.co2_refrigeration.calculator import CYCLE
 from twin.kinds.med.calculators import COGENERATION, energy_saved
-from twin.quantities import ZERO_CELSIUS
+from twin.properties.water.seawater import boiling_point_rise
+from twin.spec.quantities import ZERO_CELSIUS
 from twin.validation.row import Row, Slip
-from twin.water.seawater import boiling_point_rise
 
 SOURCE = "Farsi, Ameri and Mohammadi 2016"
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from twin.quantities import ZERO_CELSIUS
+from twin.properties.water import seawater
+from twin.spec.quantities import ZERO_CELSIUS
 from twin.validation.row import Row
-from twin.water import seawater
 
 SOURCE = "Sharqawy, Lienhard and Zubair 2010"
 

@@ -5,9 +5,9 @@
 
 from collections.abc import Iterator
 
-from twin.membrane import Channel, Feed, Membranes, Stage, Train
+from twin.physics.ro_train import Channel, Feed, Membranes, Stage, Train
+from twin.properties.water import NACL
 from twin.validation.row import Row, Slip
-from twin.water import NACL
 
 SOURCE = "WaterTAP's reverse-osmosis tests"
 

@@ -4,14 +4,15 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from twin import quantities as q
-from twin.distillation.heating import Source
+from twin.fitting.gaps import first_known
 from twin.frame import DAY, Floats
 from twin.kinds.co2_refrigeration.running import Running
-from twin.modelling.advice import SECONDS_A_DAY, last_days
-from twin.modelling.gaps import first_known
-from twin.refrigeration.choices import payback
-from twin.situation import Recommendation, Situation
+from twin.kinds.common.advice import SECONDS_A_DAY, last_days
+from twin.physics.co2_refrigeration.choices import payback
+from twin.physics.med.heating import Source
+from twin.spec import quantities as q
+from twin.spec.advice import Recommendation
+from twin.spec.model import AdviceContext
 
 _PRESSURE_STEP, _LEAST_MOVE = 1e5, 2e5
 _WORTH_GIVING, _WORTH_KEEPING = 0.03, 0.01  # shares of the power
@@ -24,42 +25,42 @@ _LONGEST_PAYBACK = 5.0  # years
 class Distiller(Protocol):
     """The model of an asset that this plant heats."""
 
-    def water_from(self, sources: list[Source], situation: Situation) -> Floats:
+    def water_from(self, sources: list[Source], context: AdviceContext) -> Floats:
         """The m3/s that it would make of those sources, run as it is now."""
 
 
-def _recent(situation: Situation, days: int) -> Running:
-    return Running(situation.model.parameters, last_days(situation, days))
+def _recent(context: AdviceContext, days: int) -> Running:
+    return Running(context.model.parameters, last_days(context, days))
 
 
-def pressure_advice(situation: Situation) -> Recommendation | None:
+def pressure_advice(context: AdviceContext) -> Recommendation | None:
     """For the last day's weather and duty, with the gas cooler's outlet as warm as it was."""
-    if not len(situation.days) or "sensor_fault" in situation.causes:
+    if not len(context.days) or "sensor_fault" in context.causes:
         return None
-    if not situation.served:
-        return _weigh_pressures(situation)
+    if not context.served:
+        return _weigh_pressures(context)
     # Settling a distiller at every pressure is slow, so that is not done daily at one setting.
-    last = situation.memory
-    pressure = float(np.nan_to_num(situation.days.column("discharge_pressure")[-1]))
+    last = context.memory
+    pressure = float(np.nan_to_num(context.days.column("discharge_pressure")[-1]))
     moved = abs(pressure - last.get("weighed_at", 0)) >= _LEAST_MOVE
-    if moved or situation.time >= last.get("weighed_until", 0):
-        given = _weigh_pressures(situation)
+    if moved or context.time >= last.get("weighed_until", 0):
+        given = _weigh_pressures(context)
         last["weighed"] = [given.summary, dict(given.details)] if given else None
-        last["weighed_at"], last["weighed_until"] = pressure, situation.time + 3 * DAY
+        last["weighed_at"], last["weighed_until"] = pressure, context.time + 3 * DAY
     kept = last["weighed"]
     return Recommendation("adjust", kept[0], details=kept[1]) if kept else None
 
 
-def _weigh_pressures(situation: Situation) -> Recommendation | None:
-    pressures, power, water = _alternatives(situation)
-    prices = situation.model.asset.prices
+def _weigh_pressures(context: AdviceContext) -> Recommendation | None:
+    pressures, power, water = _alternatives(context)
+    prices = context.model.asset.prices
     saved, gained = power[0] - power, water - water[0]
     # In watts of electricity. Water that has no price is not traded away.
     if prices.water is not None and prices.electricity:
         worth = saved + gained * prices.water / prices.electricity
     else:
         worth = np.where(gained >= 0, saved, np.nan)
-    if not _is_due(situation, np.fmax.reduce(worth) / power[0]):
+    if not _is_due(context, np.fmax.reduce(worth) / power[0]):
         return None
 
     best = int(np.nanargmax(worth))
@@ -75,7 +76,7 @@ def _weigh_pressures(situation: Situation) -> Recommendation | None:
         f"{q.PRESSURE.show(now)} to {q.PRESSURE.show(target)}: the same cooling then takes "
         f"{abs(share):.1%} {'less' if share > 0 else 'more'} power"
     )
-    if np.isfinite(_recent(situation, 1).flow[0]):
+    if np.isfinite(_recent(context, 1).flow[0]):
         details["power_saved_kw"] = round(q.POWER.from_si(saving), 1)
         summary += f" ({q.POWER.show(abs(saving))})"
         if water.any():
@@ -90,9 +91,9 @@ def _weigh_pressures(situation: Situation) -> Recommendation | None:
     return Recommendation("adjust", f"{summary}.", details=details)
 
 
-def _alternatives(situation: Situation) -> tuple[Floats, Floats, Floats]:
+def _alternatives(context: AdviceContext) -> tuple[Floats, Floats, Floats]:
     """Pressures, the present one first, with the power and the water that each would mean."""
-    now = _recent(situation, 1)
+    now = _recent(context, 1)
     low, high = now.workable_pressures
     present = np.asarray(now.conditions.discharge_pressure)
     # Whole bars on the gauge, and none so near that a gauge's error could be the difference.
@@ -103,40 +104,40 @@ def _alternatives(situation: Situation) -> tuple[Floats, Floats, Floats]:
     # Where no duty is known, that of 1 kg/s still gives the saving as a share.
     flow = first_known(now.flow_of(cycle), now.cycle.cooling / cycle.cooling)
     water = np.zeros(len(pressures))
-    for served in situation.served:
-        at_work = len(served.days) and served.days.times[-1] >= situation.days.times[-1] - DAY
+    for served in context.served:
+        at_work = len(served.days) and served.days.times[-1] >= context.days.times[-1] - DAY
         if at_work and isinstance(served.model, Distiller):
             water += served.model.water_from(list(cycle.hot_gas(flow)), served)
     return pressures, now.net_power(cycle, flow), water
 
 
-def _is_due(situation: Situation, share: float) -> bool:
+def _is_due(context: AdviceContext, share: float) -> bool:
     """Advice comes once a saving has lasted some days, and stands until most of it is gone."""
-    since = situation.memory.get("saving_since")
-    standing = since is not None and situation.time - since >= _LASTING
+    since = context.memory.get("saving_since")
+    standing = since is not None and context.time - since >= _LASTING
     if not share > (_WORTH_KEEPING if standing else _WORTH_GIVING):
-        situation.memory.pop("saving_since", None)
+        context.memory.pop("saving_since", None)
         return False
-    situation.memory.setdefault("saving_since", situation.time)
+    context.memory.setdefault("saving_since", context.time)
     return standing
 
 
-def expander_advice(situation: Situation) -> Recommendation | None:
+def expander_advice(context: AdviceContext) -> Recommendation | None:
     """From up to a year's running, since an expander gains most in hot weather."""
-    plant, prices = situation.model.parameters, situation.model.asset.prices
+    plant, prices = context.model.parameters, context.model.asset.prices
     if plant.layout != "valve" or plant.expander_cost is None or not prices.electricity:
         return None
     # A purchase is not weighed anew each day.
-    if situation.time >= situation.memory.get("expander_due", 0):
-        year = _recent(situation, 365)
+    if context.time >= context.memory.get("expander_due", 0):
+        year = _recent(context, 365)
         fitted = year.cycle.with_expander(plant.expander_efficiency)
         saved = year.power_of(year.cycle) - year.power_of(fitted)
         saved = saved[np.isfinite(saved)]
         if len(saved) < _DAYS_FOR_PAYBACK:
             return None
-        situation.memory["expander_due"] = situation.time + _DAYS_FOR_PAYBACK * DAY
-        situation.memory["expander_saving"] = [float(saved.mean()), len(saved)]
-    power, days = situation.memory["expander_saving"]
+        context.memory["expander_due"] = context.time + _DAYS_FOR_PAYBACK * DAY
+        context.memory["expander_saving"] = [float(saved.mean()), len(saved)]
+    power, days = context.memory["expander_saving"]
     years = payback(plant.expander_cost, power, plant.yearly_running, prices.electricity)
     if years > _LONGEST_PAYBACK:
         return None

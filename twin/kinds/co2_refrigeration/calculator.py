@@ -7,12 +7,20 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from twin import quantities as q
 from twin.errors import InputError
 from twin.frame import Floats
-from twin.kind import Calculator, Chart, Output
 from twin.kinds.co2_refrigeration.parameters import Layout
-from twin.parameters import (
+from twin.physics.co2_refrigeration.choices import (
+    best_first_share,
+    best_pressure,
+    lowest_pressure,
+    payback,
+)
+from twin.physics.co2_refrigeration.cycle import PRESSURE_RATIOS, Conditions, Cycle, solve
+from twin.properties import co2
+from twin.spec import quantities as q
+from twin.spec.kind import Calculator, Chart, Output
+from twin.spec.parameters import (
     AbsolutePressure,
     Duration,
     Fraction,
@@ -22,9 +30,6 @@ from twin.parameters import (
     Temperature,
     TemperatureDifference,
 )
-from twin.refrigeration import co2
-from twin.refrigeration.choices import best_first_share, best_pressure, lowest_pressure, payback
-from twin.refrigeration.cycle import PRESSURE_RATIOS, Conditions, Cycle, solve
 
 _HIGHEST_PRESSURE = 160e5
 

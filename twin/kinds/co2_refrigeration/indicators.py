@@ -1,7 +1,7 @@
 """What is watched in a CO2 refrigeration plant, and the faults that move it."""
 
-from twin import quantities as q
-from twin.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
+from twin.spec import quantities as q
+from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
 
 _LOAD = ("refrigerant_flow", "cooling", "power")
 

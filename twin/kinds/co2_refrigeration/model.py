@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from twin.fitting.gaps import first_known, first_reasons
+from twin.fitting.power_law import Observations, PowerLaw, Term, fit_laws, flattened
 from twin.frame import Floats, Mask
-from twin.kind import Indicator
 from twin.kinds.co2_refrigeration.advice import expander_advice, pressure_advice
 from twin.kinds.co2_refrigeration.parameters import Co2Parameters
 from twin.kinds.co2_refrigeration.running import Running
-from twin.model import Calibration, Health, Model, Signals
-from twin.modelling.gaps import first_known, first_reasons
-from twin.modelling.power_law import Observations, PowerLaw, Term, fit_laws, flattened
-from twin.quantities import ATMOSPHERE
-from twin.refrigeration.choices import best_pressure
-from twin.refrigeration.cycle import outlet_enthalpy, reciprocating_efficiency, solve
-from twin.situation import Recommendation, Situation
+from twin.physics.co2_refrigeration.choices import best_pressure
+from twin.physics.co2_refrigeration.cycle import outlet_enthalpy, reciprocating_efficiency, solve
+from twin.spec.advice import Recommendation
+from twin.spec.kind import Indicator
+from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
+from twin.spec.quantities import ATMOSPHERE
 
 _LEAST_LIFT = 5e5  # Pa: with less, the pressures are only equalising after a stop
 _LEAST_POWER = 300.0  # W: crankcase heaters and controls
@@ -186,6 +186,6 @@ class Co2Plant(Model[Co2Parameters]):
             notes.append("With no price of electricity, advice counts energy alone.")
         return notes
 
-    def advise(self, situation: Situation) -> Iterable[Recommendation]:
-        advice = pressure_advice(situation), expander_advice(situation)
+    def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
+        advice = pressure_advice(context), expander_advice(context)
         return [each for each in advice if each]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from twin.parameters import (
+from twin.spec.parameters import (
     Duration,
     Fraction,
     Money,
@@ -13,7 +13,7 @@ from twin.parameters import (
     Temperature,
     TemperatureDifference,
 )
-from twin.quantities import ZERO_CELSIUS
+from twin.spec.quantities import ZERO_CELSIUS
 
 Layout = Literal["valve", "expander", "two_compressors"]
 _HighSide = Annotated[Pressure, Field(ge=20e5, le=200e5)]

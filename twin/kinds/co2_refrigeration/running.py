@@ -5,14 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from twin.fitting.gaps import first_known
 from twin.frame import Floats, Mask
 from twin.kinds.co2_refrigeration.parameters import Co2Parameters
-from twin.model import Signals
-from twin.modelling.gaps import first_known
-from twin.quantities import ATMOSPHERE
-from twin.refrigeration import co2
-from twin.refrigeration.choices import lowest_pressure
-from twin.refrigeration.cycle import (
+from twin.physics.co2_refrigeration.choices import lowest_pressure
+from twin.physics.co2_refrigeration.cycle import (
     Conditions,
     Cycle,
     HotGas,
@@ -20,7 +17,10 @@ from twin.refrigeration.cycle import (
     reciprocating_efficiency,
     solve,
 )
-from twin.water.correlation import Values, within
+from twin.properties import co2
+from twin.properties.water.correlation import Values, within
+from twin.spec.model import Signals
+from twin.spec.quantities import ATMOSPHERE
 
 _ABOVE_SATURATION = 2.0  # K: further than this is no thermometer's error
 

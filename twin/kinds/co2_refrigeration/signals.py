@@ -1,7 +1,7 @@
 """What a CO2 refrigeration plant measures, and what is computed from it."""
 
-from twin import quantities as q
-from twin.kind import Output, Signal, Tolerance
+from twin.spec import quantities as q
+from twin.spec.kind import Output, Signal, Tolerance
 
 
 def _thermometer(name: str, text: str, low: float, high: float, **more: bool) -> Signal:

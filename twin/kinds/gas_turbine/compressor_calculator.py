@@ -6,16 +6,23 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from twin import quantities as q
-from twin.compressor.impeller import Flow, Stagnation, wiesner_slip
-from twin.compressor.losses import losses
-from twin.compressor.profile import meridional
-from twin.compressor.sizing import STALL, Eye, Rim, choking_flow, size, speed_line
 from twin.errors import InputError
 from twin.frame import Floats
-from twin.kind import Calculator, Chart, Output
 from twin.kinds.gas_turbine.cycle_calculator import AirPressure, AirTemperature, Share
-from twin.parameters import InUnits, Length, MassFlow, Parameters, Speed
+from twin.physics.gas_turbine.compressor.impeller import Flow, Stagnation, wiesner_slip
+from twin.physics.gas_turbine.compressor.losses import losses
+from twin.physics.gas_turbine.compressor.profile import meridional
+from twin.physics.gas_turbine.compressor.sizing import (
+    STALL,
+    Eye,
+    Rim,
+    choking_flow,
+    size,
+    speed_line,
+)
+from twin.spec import quantities as q
+from twin.spec.kind import Calculator, Chart, Output
+from twin.spec.parameters import InUnits, Length, MassFlow, Parameters, Speed
 
 Angle = Annotated[float, InUnits(q.ANGLE)]
 _FASTEST_TIP = 650.0  # m/s: beyond a titanium wheel's strength

@@ -5,15 +5,15 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from twin import quantities as q
 from twin.errors import InputError
-from twin.gas_turbine.components import Components
-from twin.gas_turbine.cycle import Design, Machine, State
-from twin.gas_turbine.gas import COLDEST, HOTTEST, METHANE, STOICHIOMETRIC, humid_air
-from twin.kind import Calculator, Chart, Output
 from twin.kinds.gas_turbine import signals
 from twin.kinds.gas_turbine.parameters import Efficiency, HeatingValue, Loss
-from twin.parameters import InUnits, Parameters, Power, Temperature
+from twin.physics.gas_turbine.components import Components
+from twin.physics.gas_turbine.cycle import Design, Machine, State
+from twin.properties.gas import COLDEST, HOTTEST, METHANE, STOICHIOMETRIC, humid_air
+from twin.spec import quantities as q
+from twin.spec.kind import Calculator, Chart, Output
+from twin.spec.parameters import InUnits, Parameters, Power, Temperature
 
 AirTemperature = Annotated[float, Field(ge=COLDEST, le=335), InUnits(q.TEMPERATURE)]
 AirPressure = Annotated[float, Field(ge=50e3, le=110e3), InUnits(q.ABSOLUTE_PRESSURE)]

@@ -1,7 +1,7 @@
 """A gas turbine's health, and the faults that move it."""
 
-from twin import quantities as q
-from twin.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
+from twin.spec import quantities as q
+from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
 
 _GAS_PATH = (
     "compressor_outlet_pressure",

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from twin.asset import Asset
+from twin.fitting.characteristic import Characteristic, medians
+from twin.fitting.gaps import first_known
 from twin.frame import Floats, Mask
-from twin.gas_turbine import gas_path
-from twin.gas_turbine.gas_path import CAPACITY, COMPRESSOR, RECUPERATOR, TURBINE, GasPath
-from twin.kind import Cause, Indicator
 from twin.kinds.gas_turbine.advice import wash
 from twin.kinds.gas_turbine.indicators import GAS_PATH_LOSS
 from twin.kinds.gas_turbine.parameters import GasTurbine
-from twin.model import Calibration, Health, Model, Signals
-from twin.modelling.characteristic import Characteristic, medians
-from twin.modelling.gaps import first_known
-from twin.situation import Recommendation, Situation
+from twin.physics.gas_turbine import gas_path
+from twin.physics.gas_turbine.gas_path import CAPACITY, COMPRESSOR, RECUPERATOR, TURBINE, GasPath
+from twin.spec.advice import Recommendation
+from twin.spec.kind import Cause, Indicator
+from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
 
 # The logarithm of the volume drawn. A blade row at one speed and angle draws a nearly fixed one.
 _VOLUME = Characteristic(
@@ -186,19 +186,19 @@ class GasTurbineModel(Model[GasTurbine]):
             notes.append("The ambient pressure is assumed to be that at sea level.")
         return notes
 
-    def refine(self, cause: Cause, situation: Situation) -> Cause:
-        flow = situation.drift.get("compressor_flow_capacity")
+    def refine(self, cause: Cause, context: AdviceContext) -> Cause:
+        flow = context.drift.get("compressor_flow_capacity")
         shown_by_flow = flow is not None and flow.change < -flow.band
-        separable = "turbine_efficiency" in situation.drift or self.asset.has(
+        separable = "turbine_efficiency" in context.drift or self.asset.has(
             "compressor_outlet_temperature"
         )
         if cause.name == "compressor_fouling" and not (separable or shown_by_flow):
             return GAS_PATH_LOSS
         return cause
 
-    def advise(self, situation: Situation) -> Iterable[Recommendation]:
-        if "compressor_fouling" in situation.causes:
-            yield wash(situation, self.parameters, self.asset.prices)
+    def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
+        if "compressor_fouling" in context.causes:
+            yield wash(context, self.parameters, self.asset.prices)
 
     def _expected_power(self, path: GasPath) -> Floats:
         """It outlasts the loss of the barometer, the filter's gauge or one turbine thermometer."""

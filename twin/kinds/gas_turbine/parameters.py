@@ -4,11 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from twin import quantities as q
-from twin.gas_turbine.components import Components
-from twin.gas_turbine.gas import METHANE
-from twin.gas_turbine.gas_path import Assumed
-from twin.parameters import InUnits, Money, Parameters, Temperature
+from twin.physics.gas_turbine.components import Components
+from twin.physics.gas_turbine.gas_path import Assumed
+from twin.properties.gas import METHANE
+from twin.spec import quantities as q
+from twin.spec.parameters import InUnits, Money, Parameters, Temperature
 
 Efficiency = Annotated[float, Field(ge=0.5, le=1), InUnits(q.FRACTION)]
 Loss = Annotated[float, Field(ge=0, le=0.25), InUnits(q.FRACTION)]

@@ -1,8 +1,8 @@
 """What a gas turbine may measure, and what the model computes from it."""
 
-from twin import quantities as q
-from twin.gas_turbine.gas import COLDEST, HOTTEST
-from twin.kind import Output, Signal, Tolerance
+from twin.properties.gas import COLDEST, HOTTEST
+from twin.spec import quantities as q
+from twin.spec.kind import Output, Signal, Tolerance
 
 
 def _temperature(name: str, description: str, accuracy: float, *, expected: bool) -> Signal:

@@ -1,11 +1,11 @@
 """A multi-effect distiller, heated by hot water, a CO2 cycle or a turbine's exhaust."""
 
-from twin.kind import Kind
 from twin.kinds.med.calculators import COGENERATION, DISTILLER
 from twin.kinds.med.indicators import CAUSES, INDICATORS
 from twin.kinds.med.model import Med
 from twin.kinds.med.parameters import MedParameters
 from twin.kinds.med.signals import OUTPUTS, SIGNALS
+from twin.spec.kind import Kind
 
 KIND = Kind(
     name="med",

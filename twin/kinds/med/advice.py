@@ -1,25 +1,26 @@
 """What lost heat transfer costs, and running that invites scale."""
 
-from twin import quantities as q
-from twin.modelling.advice import SECONDS_A_DAY, a_day_of, cleaning_date, in_money, recent
-from twin.situation import Recommendation, Situation
+from twin.kinds.common.advice import SECONDS_A_DAY, a_day_of, cleaning_date, in_money, recent
+from twin.spec import quantities as q
+from twin.spec.advice import Recommendation
+from twin.spec.model import AdviceContext
 
 _DAYS = 7  # of running that advice is averaged over
 # Past a limit by this much before advice is given; it stands until the plant is back inside.
 _HOTTER, _SALTIER = 1.0, 0.002
 
 
-def _lately(situation: Situation, name: str) -> float:
-    return recent(situation.days.rows(slice(-_DAYS, None)), name, _DAYS)
+def _lately(context: AdviceContext, name: str) -> float:
+    return recent(context.days.rows(slice(-_DAYS, None)), name, _DAYS)
 
 
-def cleaning_advice(situation: Situation, gain: float) -> Recommendation | None:
+def cleaning_advice(context: AdviceContext, gain: float) -> Recommendation | None:
     """``gain`` is the share by which clean surfaces would raise the distillate."""
-    lost = gain * _lately(situation, "distillate_flow")
+    lost = gain * _lately(context, "distillate_flow")
     if not lost > 0:
         return None
-    volume, scaled = lost * SECONDS_A_DAY, "scaling" in situation.causes
-    prices, cost = situation.model.asset.prices, situation.model.parameters.cleaning_cost
+    volume, scaled = lost * SECONDS_A_DAY, "scaling" in context.causes
+    prices, cost = context.model.asset.prices, context.model.parameters.cleaning_cost
     daily = a_day_of(lost, prices.water)
     ending, details = in_money(daily, prices, "A cleaning", cost)
     return Recommendation(
@@ -27,34 +28,34 @@ def cleaning_advice(situation: Situation, gain: float) -> Recommendation | None:
         f"Clean {'the effects with acid' if scaled else 'the first effect'}: lost heat transfer "
         f"costs {volume:,.1f} m3 of distillate a day ({gain / (1 + gain):.0%}){ending}",
         due=cleaning_date(
-            situation, "effect_conductance" if scaled else "heater_conductance", daily, cost
+            context, "effect_conductance" if scaled else "heater_conductance", daily, cost
         ),
         details={"water_lost_m3_per_day": round(volume, 1), **details},
     )
 
 
-def scale_risk_advice(situation: Situation) -> Recommendation | None:
-    plant = situation.model.parameters
-    margin = 0 if situation.memory.get("scale_risk") else 1
+def scale_risk_advice(context: AdviceContext) -> Recommendation | None:
+    plant = context.model.parameters
+    margin = 0 if context.memory.get("scale_risk") else 1
     sentences, details = [], {}
-    salinity = _lately(situation, "brine_salinity")
+    salinity = _lately(context, "brine_salinity")
     if salinity > plant.max_brine_salinity + margin * _SALTIER:
         recovery = 1 - plant.feed_salinity / plant.max_brine_salinity
-        feed = _lately(situation, "feed_flow") * _lately(situation, "recovery") / recovery
+        feed = _lately(context, "feed_flow") * _lately(context, "recovery") / recovery
         details["feed_flow_m3_per_h"] = round(q.FLOW.from_si(feed), 2)
         sentences.append(
             f"Raise the feed to {q.FLOW.show(feed)}: the brine leaves at "
             f"{q.SALINITY.show(salinity)}, and scales above "
             f"{q.SALINITY.show(plant.max_brine_salinity)}."
         )
-    top = _lately(situation, "first_effect_temperature")
+    top = _lately(context, "first_effect_temperature")
     if top > plant.max_brine_temperature + margin * _HOTTER:
         details["top_brine_temperature_c"] = round(q.TEMPERATURE.from_si(top), 1)
         sentences.append(
             f"Give the first effect less heat: its brine is at {q.TEMPERATURE.show(top)}, and "
             f"scales above {q.TEMPERATURE.show(plant.max_brine_temperature)}."
         )
-    advised = situation.memory["scale_risk"] = (
-        bool(sentences) and "sensor_fault" not in situation.causes
+    advised = context.memory["scale_risk"] = (
+        bool(sentences) and "sensor_fault" not in context.causes
     )
     return Recommendation("adjust", " ".join(sentences), details=details) if advised else None

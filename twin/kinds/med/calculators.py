@@ -6,16 +6,16 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from twin import quantities as q
-from twin.distillation.effects import Arrangement, Distillation, Feed, gain_ratio
-from twin.distillation.heating import Source, Stream
-from twin.distillation.rating import at_pinch, feed_for_salinity
 from twin.errors import InputError
-from twin.kind import Calculator, Chart, Output
 from twin.kinds.co2_refrigeration.calculator import CycleInputs, design_cycle
 from twin.kinds.med.parameters import BrineTemperature, Effects
-from twin.parameters import MassFlow, Temperature, TemperatureDifference
-from twin.water import seawater
+from twin.physics.med.effects import Arrangement, Distillation, Feed, gain_ratio
+from twin.physics.med.heating import Source, Stream
+from twin.physics.med.rating import at_pinch, feed_for_salinity
+from twin.properties.water import seawater
+from twin.spec import quantities as q
+from twin.spec.kind import Calculator, Chart, Output
+from twin.spec.parameters import MassFlow, Temperature, TemperatureDifference
 
 _EXHAUST_HEAT_CAPACITY = 1070.0  # J/(kg K): lean flue gas between 70 and 400 °C
 _Rate = Annotated[MassFlow, Field(le=1e5)]

@@ -1,8 +1,8 @@
 """What is watched in a multi-effect distiller, and the faults that move it."""
 
-from twin import quantities as q
-from twin.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
 from twin.kinds.med.signals import LAST, TOP
+from twin.spec import quantities as q
+from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
 
 # Film coefficients change by about 0.5 % for each kelvin, and as a power of the flow and the heat
 # flux that the baseline may not have shown. The `log_` conditions make those errors relative.

@@ -4,22 +4,22 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from twin.distillation.effects import gain_ratio
-from twin.distillation.heating import Source
-from twin.distillation.rating import Surfaces, settle
+from twin.fitting.gaps import first_known, first_reasons
+from twin.fitting.power_law import Observations, PowerLaw, Term, fit_laws, flattened
 from twin.frame import Floats, Mask
-from twin.kind import Cause, Indicator
+from twin.kinds.common.advice import last_days
 from twin.kinds.med.advice import cleaning_advice, scale_risk_advice
 from twin.kinds.med.indicators import LOW_OUTPUT
 from twin.kinds.med.parameters import MedParameters
 from twin.kinds.med.running import ABOVE_SEA, Running, heat_sources
 from twin.kinds.med.signals import TOP
-from twin.model import Calibration, Health, Model, Signals
-from twin.modelling.advice import last_days
-from twin.modelling.gaps import first_known, first_reasons
-from twin.modelling.power_law import Observations, PowerLaw, Term, fit_laws, flattened
-from twin.quantities import ZERO_CELSIUS
-from twin.situation import Recommendation, Situation
+from twin.physics.med.effects import gain_ratio
+from twin.physics.med.heating import Source
+from twin.physics.med.rating import Surfaces, settle
+from twin.spec.advice import Recommendation
+from twin.spec.kind import Cause, Indicator
+from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals, model_of
+from twin.spec.quantities import ZERO_CELSIUS
 
 _LEAST_SOURCE = ZERO_CELSIUS + 45  # no distiller runs on anything colder
 _LEAST_FALL = 0.5  # K: a source that loses less is passing through unused
@@ -49,7 +49,7 @@ class Med(Model[MedParameters]):
         heated = (source.temperature > _LEAST_SOURCE) & (now.heat > 0)
         idle = signals["heating_outlet_temperature"] > source.temperature - _LEAST_FALL
         if heater := self.asset.links.get("heated_by"):
-            heated &= heater.model().running(signals.linked("heated_by"))
+            heated &= model_of(heater).running(signals.linked("heated_by"))
         return heated & ~idle & fed
 
     def _observations(self, now: Running) -> Observations:
@@ -125,34 +125,34 @@ class Med(Model[MedParameters]):
         share = first_known(_YIELD.healthy(calibration, first_known(heat, now.heat), now.last), 1.0)
         return top, heat, share * distillate / now.distillate_density
 
-    def water_from(self, sources: list[Source], situation: Situation) -> Floats:
+    def water_from(self, sources: list[Source], context: AdviceContext) -> Floats:
         """The m3/s that the plant, in its present health, would make of other sources."""
-        return self._water(sources, situation, _present(situation))
+        return self._water(sources, context, _present(context))
 
-    def _water(self, sources: list[Source], situation: Situation, health: Calibration) -> Floats:
+    def _water(self, sources: list[Source], context: AdviceContext, health: Calibration) -> Floats:
         """On the last day of running, with a vacuum that floats unless it is held."""
         # The heat that was measured is not the one that would be taken.
-        day = dict(last_days(situation, 1).columns)
+        day = dict(last_days(context, 1).columns)
         day.pop("heating_outlet_temperature", None)
         now = Running(self.parameters, Signals(1, day), sources)
         above_sea = first_known(now.last - now.signals["cooling_inlet_temperature"], ABOVE_SEA)
 
         def cold_end(taken: Floats) -> Floats:
-            return np.asarray(above_sea * (taken / situation.days.column("heat")[-1] - 1))
+            return np.asarray(above_sea * (taken / context.days.column("heat")[-1] - 1))
 
         floats = self.parameters.vacuum == "floating"
         return self._settle(now, health, cold_end if floats else None)[2]
 
-    def _gain_by_cleaning(self, situation: Situation) -> float:
+    def _gain_by_cleaning(self, context: AdviceContext) -> float:
         """As a share of today's distillate. What goes astray does not come back with it."""
-        heater = situation.links.get("heated_by")
-        day = dict(last_days(situation, 1).columns)
+        heater = context.links.get("heated_by")
+        day = dict(last_days(context, 1).columns)
         if heater:
             day |= {f"heated_by.{n}": c for n, c in last_days(heater, 1).columns.items()}
-        sources, present = heat_sources(self.asset, Signals(1, day)), _present(situation)
+        sources, present = heat_sources(self.asset, Signals(1, day)), _present(context)
         clean = Calibration(present)
-        clean.update({law.name: situation.calibration[law.name] for law in (_HEATER, _EFFECTS)})
-        after, before = (self._water(sources, situation, each).item() for each in (clean, present))
+        clean.update({law.name: context.calibration[law.name] for law in (_HEATER, _EFFECTS)})
+        after, before = (self._water(sources, context, each).item() for each in (clean, present))
         return after / before - 1 if before > 0 else np.nan
 
     def missing(self, indicator: Indicator) -> list[str]:
@@ -191,23 +191,23 @@ class Med(Model[MedParameters]):
             )
         return notes
 
-    def refine(self, cause: Cause, situation: Situation) -> Cause:
+    def refine(self, cause: Cause, context: AdviceContext) -> Cause:
         unmeasured = not self.asset.has("heating_outlet_temperature")
         return LOW_OUTPUT if cause.name == "distillate_loss" and unmeasured else cause
 
-    def advise(self, situation: Situation) -> Iterable[Recommendation]:
-        if not len(situation.days):
+    def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
+        if not len(context.days):
             return []
-        advice = [scale_risk_advice(situation)]
-        if situation.causes & {"scaling", "heater_fouling"}:
-            advice.append(cleaning_advice(situation, self._gain_by_cleaning(situation)))
+        advice = [scale_risk_advice(context)]
+        if context.causes & {"scaling", "heater_fouling"}:
+            advice.append(cleaning_advice(context, self._gain_by_cleaning(context)))
         return [each for each in advice if each]
 
 
-def _present(situation: Situation) -> Calibration:
+def _present(context: AdviceContext) -> Calibration:
     """The baseline's calibration, with each level moved as its indicator has moved."""
-    present = Calibration(situation.calibration)
-    for name, drift in situation.drift.items():
+    present = Calibration(context.calibration)
+    for name, drift in context.drift.items():
         if name in present and not drift.held:
             present[name] *= 1 + drift.change
     return present

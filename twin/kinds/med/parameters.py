@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from twin.distillation.effects import Arrangement, Design
-from twin.parameters import Money, Parameters, Salinity, Temperature, TemperatureDifference
-from twin.quantities import ZERO_CELSIUS
+from twin.physics.med.effects import Arrangement, Design
+from twin.spec.parameters import Money, Parameters, Salinity, Temperature, TemperatureDifference
+from twin.spec.quantities import ZERO_CELSIUS
 
 Brine = Annotated[Salinity, Field(le=0.12)]
 BrineTemperature = Annotated[Temperature, Field(ge=ZERO_CELSIUS + 5, le=ZERO_CELSIUS + 115)]

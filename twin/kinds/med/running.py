@@ -6,19 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from twin.asset import Asset
-from twin.distillation.effects import Distillation, Feed, distil, warming
-from twin.distillation.heating import Source, Stream, conductance
-from twin.distillation.rating import pinched_heat
-from twin.fluids import tabulated
+from twin.fitting.gaps import first_known
 from twin.frame import Floats
 from twin.kinds.co2_refrigeration.parameters import Co2Parameters
 from twin.kinds.co2_refrigeration.running import Running as RunningCycle
 from twin.kinds.gas_turbine.model import GasTurbineModel
 from twin.kinds.med.parameters import MedParameters
 from twin.kinds.med.signals import LAST, TOP
-from twin.model import Signals
-from twin.modelling.gaps import first_known
-from twin.water import seawater
+from twin.physics.med.effects import Distillation, Feed, distil, warming
+from twin.physics.med.heating import Source, Stream, conductance
+from twin.physics.med.rating import pinched_heat
+from twin.properties.fluids import tabulated
+from twin.properties.water import seawater
+from twin.spec.model import Signals
 
 # What stands in for temperatures that are not measured.
 ABOVE_SEA = 10.0  # K, of the last effect's brine

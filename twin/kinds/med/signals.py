@@ -1,7 +1,7 @@
 """What a multi-effect distiller measures, and what is computed from it."""
 
-from twin import quantities as q
-from twin.kind import Output, Signal, Tolerance
+from twin.spec import quantities as q
+from twin.spec.kind import Output, Signal, Tolerance
 
 # Either one gives that effect's temperature.
 TOP = ("top_brine_temperature", "first_effect_pressure")

@@ -2,24 +2,25 @@
 
 from typing import cast
 
-from twin import quantities as q
+from twin.kinds.common.advice import a_day_of, in_money, recent, stands
 from twin.kinds.partial_admission_turbine.indicators import CAUSES
 from twin.kinds.partial_admission_turbine.parameters import Turbine
-from twin.modelling.advice import a_day_of, in_money, recent, stands
-from twin.situation import Recommendation, Situation
+from twin.spec import quantities as q
+from twin.spec.advice import Recommendation
+from twin.spec.model import AdviceContext
 
 _WORTH_A_CHANGE = 0.1  # of the power: the loss models overrate the gain from speed
 _USUAL_DAYS = 14
 
 
-def repair(situation: Situation) -> Recommendation | None:
+def repair(context: AdviceContext) -> Recommendation | None:
     """The remedies of the standing faults that need an inspection, with what they cost."""
-    asset = situation.model.asset
-    remedies = [c.remedy for c in CAUSES if c.action == "inspect" and c.name in situation.causes]
-    lost = recent(situation.days, "lost_power")
-    if not (remedies and lost > 0) or "sensor_fault" in situation.causes:
+    asset = context.model.asset
+    remedies = [c.remedy for c in CAUSES if c.action == "inspect" and c.name in context.causes]
+    lost = recent(context.days, "lost_power")
+    if not (remedies and lost > 0) or "sensor_fault" in context.causes:
         return None
-    daily, cost = a_day_of(lost, asset.prices.electricity), situation.model.parameters.overhaul_cost
+    daily, cost = a_day_of(lost, asset.prices.electricity), context.model.parameters.overhaul_cost
     ending, details = in_money(daily, asset.prices, "An overhaul", cost)
     return Recommendation(
         "inspect",
@@ -28,22 +29,22 @@ def repair(situation: Situation) -> Recommendation | None:
     )
 
 
-def change_speed(situation: Situation) -> Recommendation | None:
-    asset = situation.model.asset
+def change_speed(context: AdviceContext) -> Recommendation | None:
+    asset = context.model.asset
     turbine = cast(Turbine, asset.parameters)
     if turbine.max_speed is None:
         return None
-    speed, ratio = (recent(situation.days, name, _USUAL_DAYS) for name in ("speed", "speed_ratio"))
+    speed, ratio = (recent(context.days, name, _USUAL_DAYS) for name in ("speed", "speed_ratio"))
     admission = turbine.admission
     if asset.has("admission"):
-        admission = recent(situation.days, "admission", _USUAL_DAYS)
+        admission = recent(context.days, "admission", _USUAL_DAYS)
     stage = turbine.stage
     best = min(stage.best_speed_ratio(admission) / ratio * speed, turbine.max_speed)
     after = ratio * best / speed
     gain = float(stage.efficiency(after, admission) / stage.efficiency(ratio, admission)) - 1
-    if not stands(situation, "change_speed", gain / _WORTH_A_CHANGE):
+    if not stands(context, "change_speed", gain / _WORTH_A_CHANGE):
         return None
-    power = gain * recent(situation.days, "gas_power", _USUAL_DAYS)
+    power = gain * recent(context.days, "gas_power", _USUAL_DAYS)
     ending, details = in_money(a_day_of(power, asset.prices.electricity), asset.prices)
     summary = (
         f"Run it at {q.SPEED.show(best)}, not {q.SPEED.show(speed)}: the speed ratio goes from "

@@ -5,12 +5,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from twin import quantities as q
 from twin.errors import InputError
-from twin.kind import Calculator, Chart, Output
 from twin.kinds.partial_admission_turbine import signals
 from twin.kinds.partial_admission_turbine.parameters import GasName, Wheel, WorkingGas, perfect_gas
-from twin.parameters import (
+from twin.physics.partial_admission_turbine.expansion import Expansion
+from twin.physics.partial_admission_turbine.similarity import scale
+from twin.physics.partial_admission_turbine.stage import RIG_ADMISSION, rig_efficiency
+from twin.properties.water.correlation import Values
+from twin.spec import quantities as q
+from twin.spec.kind import Calculator, Chart, Output
+from twin.spec.parameters import (
     Fraction,
     InUnits,
     MassFlow,
@@ -18,10 +22,6 @@ from twin.parameters import (
     Speed,
     TemperatureDifference,
 )
-from twin.partial_admission.expansion import Expansion
-from twin.partial_admission.similarity import scale
-from twin.partial_admission.stage import RIG_ADMISSION, rig_efficiency
-from twin.water.correlation import Values
 
 GasTemperature = Annotated[float, Field(ge=20, le=2000), InUnits(q.TEMPERATURE)]
 GasPressure = Annotated[float, Field(ge=100, le=1000e5), InUnits(q.ABSOLUTE_PRESSURE)]

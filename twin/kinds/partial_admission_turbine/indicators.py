@@ -1,8 +1,8 @@
 """The turbine's health, and the faults that move it."""
 
-from twin import quantities as q
-from twin.kind import EITHER, FALLS, RISES, Cause, Indicator
 from twin.kinds.partial_admission_turbine.signals import POINTS, THROAT_AREA
+from twin.spec import quantities as q
+from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator
 
 _SHAFT = ("power", "torque")
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twin.fitting.characteristic import Characteristic, medians
+from twin.fitting.gaps import first_known, first_reasons
 from twin.frame import Floats, Mask
-from twin.kind import Cause, Indicator
 from twin.kinds.partial_admission_turbine import advice
 from twin.kinds.partial_admission_turbine.indicators import POWER_LOSS
 from twin.kinds.partial_admission_turbine.parameters import LEAST_ADMISSION, Turbine
-from twin.model import Calibration, Health, Model, Signals
-from twin.modelling.characteristic import Characteristic, medians
-from twin.modelling.gaps import first_known, first_reasons
-from twin.partial_admission.expansion import Expansion
-from twin.quantities import ATMOSPHERE
-from twin.situation import Recommendation, Situation
+from twin.physics.partial_admission_turbine.expansion import Expansion
+from twin.spec.advice import Recommendation
+from twin.spec.kind import Cause, Indicator
+from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
+from twin.spec.quantities import ATMOSPHERE
 
 # Each is the logarithm of the machine's own value over the model's.
 _EFFICIENCY = Characteristic(
@@ -172,11 +172,11 @@ class TurbineModel(Model[Turbine]):
             )
         return notes
 
-    def refine(self, cause: Cause, situation: Situation) -> Cause:
+    def refine(self, cause: Cause, context: AdviceContext) -> Cause:
         return POWER_LOSS if self._power_alone else cause
 
-    def advise(self, situation: Situation) -> Iterable[Recommendation]:
-        given = (advice.repair(situation), advice.change_speed(situation))
+    def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
+        given = (advice.repair(context), advice.change_speed(context))
         return [each for each in given if each]
 
     @property

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from twin import quantities as q
-from twin.parameters import InUnits, Length, Money, Parameters, Speed
-from twin.partial_admission.expansion import GASES, PerfectGas
-from twin.partial_admission.stage import RIG_ADMISSION, Stage
+from twin.physics.partial_admission_turbine.expansion import GASES, PerfectGas
+from twin.physics.partial_admission_turbine.stage import RIG_ADMISSION, Stage
+from twin.spec import quantities as q
+from twin.spec.parameters import InUnits, Length, Money, Parameters, Speed
 
 LEAST_ADMISSION = 0.02
 

@@ -5,8 +5,8 @@ The tolerances for steady running are those of Aghaei Tog and Tousi's table 7.
 
 from dataclasses import replace
 
-from twin import quantities as q
-from twin.kind import Output, Signal, Tolerance
+from twin.spec import quantities as q
+from twin.spec.kind import Output, Signal, Tolerance
 
 _TORQUE = q.Quantity("torque", "Nm")
 _THROAT = q.Quantity("throat area", "mm2", 1e-6)

@@ -6,15 +6,15 @@ from typing import Any, cast
 
 import numpy as np
 
-from twin import quantities as q
 from twin.frame import DAY, Floats
+from twin.kinds.common.advice import RECENT_DAYS, a_day_of, cleaning_date, in_money, recent, stands
 from twin.kinds.pro.parameters import Pro
 from twin.kinds.pro.plumbing import Plumbing, across
-from twin.model import Signals
-from twin.modelling.advice import RECENT_DAYS, a_day_of, cleaning_date, in_money, recent, stands
-from twin.osmosis.module import outlet
-from twin.osmosis.plant import best_pressure
-from twin.situation import Recommendation, Situation
+from twin.physics.pro.module import outlet
+from twin.physics.pro.plant import best_pressure
+from twin.spec import quantities as q
+from twin.spec.advice import Recommendation
+from twin.spec.model import AdviceContext, Signals
 
 _WORTH_A_CHANGE = 0.04  # of the turbine's power
 _MARGIN = 0.97  # of the membrane's limit, so that the controller's swings stay under it
@@ -22,39 +22,39 @@ _MARGIN = 0.97  # of the membrane's limit, so that the controller's swings stay 
 _RECONSIDER, _MOVED = 7 * DAY, 0.05
 
 
-def clean(situation: Situation) -> Recommendation | None:
-    lost = recent(situation.days, "fouling_loss")
-    if "fouling" not in situation.causes or "sensor_fault" in situation.causes or not lost > 0:
+def clean(context: AdviceContext) -> Recommendation | None:
+    lost = recent(context.days, "fouling_loss")
+    if "fouling" not in context.causes or "sensor_fault" in context.causes or not lost > 0:
         return None
-    prices, cost = situation.model.asset.prices, situation.model.parameters.cleaning_cost
+    prices, cost = context.model.asset.prices, context.model.parameters.cleaning_cost
     daily = a_day_of(lost, prices.electricity)
     ending, details = in_money(daily, prices, "A cleaning", cost)
     return Recommendation(
         "clean",
         f"Backwash or clean the modules: fouling takes {q.POWER.show(lost)} of net power{ending}",
-        due=cleaning_date(situation, "water_permeability", daily, cost),
+        due=cleaning_date(context, "water_permeability", daily, cost),
         details={"lost_power_kw": round(q.POWER.from_si(lost), 2), **details},
     )
 
 
-def change_pressure(situation: Situation, plumbing: Plumbing) -> Recommendation | None:
-    asset, show = situation.model.asset, q.PRESSURE.show
+def change_pressure(context: AdviceContext, plumbing: Plumbing) -> Recommendation | None:
+    asset, show = context.model.asset, q.PRESSURE.show
     plant = cast(Pro, asset.parameters)
-    pressure, usual = (recent(situation.days, "draw_pressure", days) for days in (1, RECENT_DAYS))
-    time, then, best, gain, turbine = situation.memory.get("best_pressure", (0, 0, 0, 0, 0))
-    if situation.time >= time + _RECONSIDER or abs(usual - then) > _MOVED * usual:
-        best, gain, turbine = _best(situation, plumbing)
+    pressure, usual = (recent(context.days, "draw_pressure", days) for days in (1, RECENT_DAYS))
+    time, then, best, gain, turbine = context.memory.get("best_pressure", (0, 0, 0, 0, 0))
+    if context.time >= time + _RECONSIDER or abs(usual - then) > _MOVED * usual:
+        best, gain, turbine = _best(context, plumbing)
         if math.isfinite(usual + best + gain + turbine):
-            situation.memory["best_pressure"] = [situation.time, usual, best, gain, turbine]
+            context.memory["best_pressure"] = [context.time, usual, best, gain, turbine]
     if pressure > plant.max_pressure:
         best = _MARGIN * plant.max_pressure if math.isnan(best) else best
         summary = (
             f"Lower the draw pressure from {show(pressure)} to {show(best)}: the membrane can "
             f"stand no more than {show(plant.max_pressure)}."
         )
-        return Recommendation("adjust", summary, due=situation.time, details=_setting(best))
+        return Recommendation("adjust", summary, due=context.time, details=_setting(best))
     worth = gain / (_WORTH_A_CHANGE * turbine) if turbine > 0 else 0.0
-    if not stands(situation, "change_pressure", worth):
+    if not stands(context, "change_pressure", worth):
         return None
     ending, details = in_money(a_day_of(gain, asset.prices.electricity), asset.prices)
     summary = (
@@ -69,15 +69,15 @@ def _setting(pressure: float) -> dict[str, Any]:
     return {"pressure_bar": round(q.PRESSURE.from_si(pressure), 1)}
 
 
-def _best(situation: Situation, plumbing: Plumbing) -> tuple[float, float, float]:
+def _best(context: AdviceContext, plumbing: Plumbing) -> tuple[float, float, float]:
     """For the last days' flows and today's health: the best pressure, its gain in net power, and
     the turbine's power now. All are NaN if they cannot be known.
     """
-    plant = cast(Pro, situation.model.asset.parameters)
-    today = {name: drift.value for name, drift in situation.drift.items() if not drift.held}
+    plant = cast(Pro, context.model.asset.parameters)
+    today = {name: drift.value for name, drift in context.drift.items() if not drift.held}
     if "water_permeability" not in today:
         return math.nan, math.nan, math.nan
-    means = _means(situation)
+    means = _means(context)
     reading = plumbing.read(Signals(1, {name: np.array([mean]) for name, mean in means.items()}))
     membrane, area = plant.worn(today["water_permeability"], today.get("salt_permeability", np.nan))
     membrane = membrane.at(reading.temperature)
@@ -101,9 +101,9 @@ def _best(situation: Situation, plumbing: Plumbing) -> tuple[float, float, float
     return best, most - net(inlet).item(), np.asarray(turbine).item()
 
 
-def _means(situation: Situation) -> dict[str, float]:
+def _means(context: AdviceContext) -> dict[str, float]:
     """Of its own signals and, as ``link.signal``, those upstream."""
-    means = {name: recent(situation.days, name) for name in situation.model.asset.sensors}
-    for link, theirs in situation.links.items():
+    means = {name: recent(context.days, name) for name in context.model.asset.sensors}
+    for link, theirs in context.links.items():
         means |= {f"{link}.{name}": mean for name, mean in _means(theirs).items()}
     return means

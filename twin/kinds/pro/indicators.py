@@ -1,7 +1,7 @@
 """An osmotic power plant's health, and the faults that move it."""
 
-from twin import quantities as q
-from twin.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
+from twin.spec import quantities as q
+from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
 
 # The flows, the temperature and the draw's strength can each be had in several ways, so the
 # model's `missing` adds them. `unseen_season` is the temperature where the feed's salinity is not

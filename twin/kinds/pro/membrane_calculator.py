@@ -6,16 +6,16 @@ from functools import partial
 import numpy as np
 from pydantic import Field
 
-from twin import quantities as q
 from twin.errors import InputError
 from twin.frame import Floats
-from twin.kind import Calculator, Chart, Output
 from twin.kinds.pro import signals
 from twin.kinds.pro.parameters import MaxPressure, Sheet
-from twin.osmosis.flux import Membrane
-from twin.osmosis.plant import best_pressure
-from twin.osmosis.solution import NACL_STRENGTH
-from twin.parameters import PressureDifference
+from twin.physics.pro.flux import Membrane
+from twin.physics.pro.plant import best_pressure
+from twin.physics.pro.solution import NACL_STRENGTH
+from twin.spec import quantities as q
+from twin.spec.kind import Calculator, Chart, Output
+from twin.spec.parameters import PressureDifference
 
 
 class Patch(Sheet):

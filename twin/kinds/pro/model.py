@@ -11,18 +11,18 @@ from dataclasses import replace
 import numpy as np
 
 from twin.asset import Asset
+from twin.fitting.characteristic import Characteristic, medians
+from twin.fitting.gaps import first_known, first_reasons
 from twin.frame import Floats, Mask
-from twin.kind import Indicator
 from twin.kinds.pro import advice
 from twin.kinds.pro.parameters import Pro
 from twin.kinds.pro.plumbing import Plumbing, Reading
-from twin.model import Calibration, Health, Model, Signals
-from twin.modelling.characteristic import Characteristic, medians
-from twin.modelling.gaps import first_known, first_reasons
-from twin.osmosis import module
-from twin.osmosis.flux import Membrane
-from twin.osmosis.solution import salinity
-from twin.situation import Recommendation, Situation
+from twin.physics.pro import module
+from twin.physics.pro.flux import Membrane
+from twin.physics.pro.solution import salinity
+from twin.spec.advice import Recommendation
+from twin.spec.kind import Indicator
+from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
 
 # Each indicator's relative change with the conditions, as far as the physics leaves one.
 _SUPPLY = {"inlet_temperature": 1.0, "log_pressure": 0.03, "log_strength": 0.03}
@@ -172,8 +172,8 @@ class ProModel(Model[Pro]):
             notes.append("With no diluted_pressure, the draw is assumed to lose 0.5 bar.")
         return notes
 
-    def advise(self, situation: Situation) -> Iterable[Recommendation]:
-        given = (advice.clean(situation), advice.change_pressure(situation, self._plumbing))
+    def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
+        given = (advice.clean(context), advice.change_pressure(context, self._plumbing))
         return [each for each in given if each]
 
     @property

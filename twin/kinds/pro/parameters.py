@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from twin import quantities as q
-from twin.modelling.gaps import first_known
-from twin.osmosis.flux import Membrane
-from twin.osmosis.plant import Machinery
-from twin.parameters import Area, InUnits, Money, Parameters, Pressure
-from twin.water import NACL, SEAWATER, Water
-from twin.water.correlation import Values
+from twin.fitting.gaps import first_known
+from twin.physics.pro.flux import Membrane
+from twin.physics.pro.plant import Machinery
+from twin.properties.water import NACL, SEAWATER, Water
+from twin.properties.water.correlation import Values
+from twin.spec import quantities as q
+from twin.spec.parameters import Area, InUnits, Money, Parameters, Pressure
 
 _RESISTANCE = q.Quantity("resistance to diffusion", "s/m", decimals=0)
 _MASS_TRANSFER = q.Quantity("mass transfer coefficient", "um/s", 1e-6)

@@ -7,18 +7,18 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from twin import quantities as q
 from twin.errors import InputError
 from twin.frame import Floats
-from twin.kind import Calculator, Chart, Output
 from twin.kinds.pro import signals
 from twin.kinds.pro.parameters import Equipment, MaxPressure
 from twin.kinds.pro.plumbing import USUAL_DROP, across
-from twin.osmosis.module import Section, sections
-from twin.osmosis.plant import Powers, best_pressure
-from twin.osmosis.solution import Solution, concentration
-from twin.parameters import Area, Flow, Pressure, PressureDifference, Salinity, Temperature
-from twin.water.correlation import REFERENCE_TEMPERATURE, Values
+from twin.physics.pro.module import Section, sections
+from twin.physics.pro.plant import Powers, best_pressure
+from twin.physics.pro.solution import Solution, concentration
+from twin.properties.water.correlation import REFERENCE_TEMPERATURE, Values
+from twin.spec import quantities as q
+from twin.spec.kind import Calculator, Chart, Output
+from twin.spec.parameters import Area, Flow, Pressure, PressureDifference, Salinity, Temperature
 
 _CELLS = 100
 _RESOLVED = 1e-3  # of the feed: how closely half as many cells must agree

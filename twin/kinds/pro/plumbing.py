@@ -10,10 +10,10 @@ from twin.frame import Floats
 from twin.kinds.pro.parameters import Pro
 from twin.kinds.ro_train import RoParameters
 from twin.kinds.ro_train.streams import Plumbing as TrainPlumbing
-from twin.model import Signals
-from twin.osmosis.module import Streams
-from twin.osmosis.solution import Solution, concentration
-from twin.water.correlation import Values
+from twin.physics.pro.module import Streams
+from twin.physics.pro.solution import Solution, concentration
+from twin.properties.water.correlation import Values
+from twin.spec.model import Signals
 
 USUAL_DROP = 0.5e5  # Pa, along the draw channel
 _FRESH_FLOWS = ("feed_flow", "permeate_flow", "bleed_flow")

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from twin import quantities as q
-from twin.kind import Output, Signal, Tolerance
+from twin.spec import quantities as q
+from twin.spec.kind import Output, Signal, Tolerance
 
 _BAR = 1e5
 SALT_FLUX = q.Quantity("salt flux", "g/(m2 h)", 1e-3 / 3600, decimals=2)

@@ -1,11 +1,11 @@
 """A reverse-osmosis train of one or more stages."""
 
-from twin.kind import Kind
 from twin.kinds.ro_train.calculator import CALCULATOR
 from twin.kinds.ro_train.indicators import CAUSES, INDICATORS
 from twin.kinds.ro_train.model import RoTrain
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.signals import OUTPUTS, SIGNALS
+from twin.spec.kind import Kind
 
 __all__ = ["KIND", "RoParameters", "RoTrain"]
 

@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from twin import parameters as p
-from twin import quantities as q
 from twin.errors import InputError
-from twin.kind import Calculator, Chart, Output
 from twin.kinds.ro_train.parameters import RoParameters, Stage, WaterName
-from twin.membrane import Feed, Membranes, Operation
+from twin.physics.ro_train import Feed, Membranes, Operation
+from twin.spec import parameters as p
+from twin.spec import quantities as q
+from twin.spec.kind import Calculator, Chart, Output
 
 
 class DesignPoint(p.Parameters):

@@ -14,12 +14,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from twin import quantities as q
 from twin.frame import DAY, Floats, Times
 from twin.kinds.ro_train.losses import Losses, losses
 from twin.kinds.ro_train.restoration import SETTLED, Restoration
-from twin.membrane import Membranes
-from twin.situation import Recommendation, Situation
+from twin.physics.ro_train import Membranes
+from twin.spec import quantities as q
+from twin.spec.advice import Recommendation
+from twin.spec.model import AdviceContext
 
 _KILOWATT_HOUR = 3.6e6  # J
 _TREND = 30  # days whose slope tells how a loss grows
@@ -35,12 +36,12 @@ class _Date(NamedTuple):
     reason: str
 
 
-def advise(situation: Situation, healthy: Membranes) -> Iterator[Recommendation]:
-    restoration, memory = Restoration(situation), situation.memory
+def advise(context: AdviceContext, healthy: Membranes) -> Iterator[Recommendation]:
+    restoration, memory = Restoration(context), context.memory
     if replacement := restoration.replacement():
         yield replacement
     kept = memory.pop("cleaning", None)
-    if not situation.causes & {"fouling", "scaling"}:
+    if not context.causes & {"fouling", "scaling"}:
         return
 
     last = Recommendation(**kept["advice"]) if kept else None
@@ -56,16 +57,14 @@ def advise(situation: Situation, healthy: Membranes) -> Iterator[Recommendation]
 
     if done:
         kept = last = None
-    advice = _cleaning(
-        situation, healthy, restoration, bool(replacement), last.due if last else None
-    )
-    first_given = kept["first_given"] if kept else situation.time
+    advice = _cleaning(context, healthy, restoration, bool(replacement), last.due if last else None)
+    first_given = kept["first_given"] if kept else context.time
     memory["cleaning"] = {"first_given": first_given, "advice": asdict(advice)}
     yield advice
 
 
 def _cleaning(
-    situation: Situation,
+    context: AdviceContext,
     healthy: Membranes,
     restoration: Restoration,
     worn: bool,
@@ -73,28 +72,28 @@ def _cleaning(
 ) -> Recommendation:
     whole = restoration.drifts.keys() & vars(healthy).keys()
     restored: dict[str, Any] = {name: restoration.clean_value(name) for name in whole}
-    since = situation.days.between(restoration.last_clean, None)
-    lost = losses(situation, replace(healthy, **restored), since)
-    dates = list(_limit_dates(situation, restoration, worn))
-    costs, details, daily = _costs(situation, lost)
-    price = situation.model.parameters.cleaning_cost
+    since = context.days.between(restoration.last_clean, None)
+    lost = losses(context, replace(healthy, **restored), since)
+    dates = list(_limit_dates(context, restoration, worn))
+    costs, details, daily = _costs(context, lost)
+    price = context.model.parameters.cleaning_cost
     if daily is not None and price is not None:
         details["cleaning_cost"] = price
         reason = f"the losses outweigh the cleaning's {price:,.0f} {details['currency']}"
         dates.append(_Date(_days_to_outweigh(lost.times, daily, price), reason))
-    elif lacking := _unpriced(situation):
+    elif lacking := _unpriced(context):
         costs += f" For a date by cost, add {lacking} to the plant file."
 
     days, reason = min(dates, default=_Date(math.inf, ""))
-    due = _steadied(days, was_due, situation.time)
+    due = _steadied(days, was_due, context.time)
     if due is None:
         when = "when convenient: no limit is in sight"
-    elif due <= situation.time:
+    elif due <= context.time:
         when = f"now: {reason}" if days < 1 else "now: its date has come"
     else:
-        count = math.ceil((due - situation.time) / DAY)
+        count = math.ceil((due - context.time) / DAY)
         when = f"within {count} day{'s' * (count > 1)}" + f", before {reason}" * bool(reason)
-    what = "Clean the membranes" if "fouling" in situation.causes else "Descale the last stage"
+    what = "Clean the membranes" if "fouling" in context.causes else "Descale the last stage"
     return Recommendation("clean", f"{what} {when}. {costs.strip()}".strip(), None, due, details)
 
 
@@ -109,12 +108,12 @@ def _steadied(days: float, was_due: int | None, now: int) -> int | None:
     return due if due - now <= _HORIZON * DAY else None
 
 
-def _limit_dates(situation: Situation, restoration: Restoration, worn: bool) -> Iterator[_Date]:
+def _limit_dates(context: AdviceContext, restoration: Restoration, worn: bool) -> Iterator[_Date]:
     """When each indicator that has truly moved reaches its action limit.
 
     For membranes that are ``worn`` past cleaning, the limit counts from the last cleaning.
     """
-    asset, days = situation.model.asset, situation.days.between(restoration.last_clean, None)
+    asset, days = context.model.asset, context.days.between(restoration.last_clean, None)
     for name, drift in restoration.drifts.items():
         change = drift.value / restoration.clean_value(name) - 1 if worn else drift.change
         wear = restoration.wear(name, change)
@@ -133,19 +132,19 @@ def _limit_dates(situation: Situation, restoration: Restoration, worn: bool) -> 
             yield _Date((1 - wear) / rate, f"the {indicator.label} reaches {limit}")
 
 
-def _unpriced(situation: Situation) -> str:
+def _unpriced(context: AdviceContext) -> str:
     known = {
-        "electricity_price": situation.model.asset.prices.electricity,
-        "cleaning_cost": situation.model.parameters.cleaning_cost,
+        "electricity_price": context.model.asset.prices.electricity,
+        "cleaning_cost": context.model.parameters.cleaning_cost,
     }
     return " and ".join(key for key, price in known.items() if price is None)
 
 
-def _costs(situation: Situation, lost: Losses) -> tuple[str, dict[str, Any], Floats | None]:
+def _costs(context: AdviceContext, lost: Losses) -> tuple[str, dict[str, Any], Floats | None]:
     """Today's loss as a sentence and as details, and each day's in money if it has a price."""
     if not len(lost.times):
         return "", {}, None
-    prices = situation.model.asset.prices
+    prices = context.model.asset.prices
     pressure, energy, water = (_lately(v) for v in (lost.pressure, lost.energy, lost.water))
     details: dict[str, Any] = {
         "extra_pressure_bar": round(q.PRESSURE_DIFFERENCE.from_si(pressure), 2),

@@ -8,9 +8,9 @@ import numpy as np
 
 from twin.frame import Floats
 from twin.kinds.ro_train.tuning import Tuning
-from twin.membrane import Feed, Membranes
-from twin.membrane.normalisation import concentration_factor
-from twin.membrane.train import REFERENCE_CROSS_FLOW, warmth
+from twin.physics.ro_train import Feed, Membranes
+from twin.physics.ro_train.normalisation import concentration_factor
+from twin.physics.ro_train.train import REFERENCE_CROSS_FLOW, warmth
 
 
 def conditions(

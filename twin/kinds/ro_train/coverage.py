@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import cast
 
-from twin import quantities as q
 from twin.asset import Asset
-from twin.kind import Indicator, Role
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.streams import Plumbing
+from twin.spec import quantities as q
+from twin.spec.kind import Indicator, Role
 
 _FLOWS = ("feed_flow", "permeate_flow", "brine_flow", "lead_permeate_flow", "last_permeate_flow")
 _FEED_SALT = "feed_conductivity or feed_tds"

@@ -3,8 +3,8 @@
 The conditions that errors grow with are described in ``conditions``.
 """
 
-from twin import quantities as q
-from twin.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
+from twin.spec import quantities as q
+from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
 
 # ``RoTrain.missing`` adds what every indicator needs and a plant can have in several ways: two of
 # the three flows, and for the membranes a temperature and a salinity.

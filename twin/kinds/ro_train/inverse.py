@@ -10,9 +10,9 @@ from twin.frame import Floats
 from twin.kinds.ro_train.conditions import conditions
 from twin.kinds.ro_train.streams import Streams, first_known
 from twin.kinds.ro_train.tuning import Tuning
-from twin.membrane import Feed, Membranes
-from twin.model import Signals
-from twin.water.correlation import Values
+from twin.physics.ro_train import Feed, Membranes
+from twin.properties.water.correlation import Values
+from twin.spec.model import Signals
 
 _PERMEATE_PRESSURE_ERROR = 0.7e5  # Pa, where it is taken as zero
 _USUAL_DROP_ERROR = 0.6e5  # Pa in a stage's mean pressure, where its drop is not measured

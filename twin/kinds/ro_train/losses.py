@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from twin.frame import Floats, Frame, Mask, Times
+from twin.kinds.common.advice import SECONDS_A_DAY
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.streams import first_known
-from twin.membrane import Feed, Membranes
-from twin.modelling.advice import SECONDS_A_DAY
-from twin.situation import Situation
+from twin.physics.ro_train import Feed, Membranes
+from twin.spec.model import AdviceContext
 
 _CAPPED_DAYS = 14
 _DROP = "pressure_drop_coefficient"
@@ -29,13 +29,13 @@ class Losses:
     """In m3 a day."""
 
 
-def losses(situation: Situation, clean: Membranes, days: Frame) -> Losses:
+def losses(context: AdviceContext, clean: Membranes, days: Frame) -> Losses:
     """``clean`` are the membranes that a cleaning would bring back.
 
     A plant pays either by raising its pressure or by making less. Where it has a target and can
     no longer reach it, what clean membranes would have added is lost water; the rest is energy.
     """
-    parameters: RoParameters = situation.model.parameters
+    parameters: RoParameters = context.model.parameters
     feed = Feed(*map(days.column, ("inflow", "inlet_temperature", "feed_salinity")))
     permeate = days.column("flux") * clean.train.area
 
@@ -49,14 +49,14 @@ def losses(situation: Situation, clean: Membranes, days: Frame) -> Losses:
         water_permeability=both("water_permeability", math.nan),
         pressure_drop_coefficient=both(_DROP, float(clean.pressure_drop_coefficient)),
     ).for_permeate(feed, permeate)
-    recovered = _energy_recovery(situation) * run.brine_flow * run.brine_pressure
+    recovered = _energy_recovery(context) * run.brine_flow * run.brine_pressure
     drawn = (feed.flow * run.feed_pressure - recovered) / parameters.pump_efficiency
     pressure, power = run.feed_pressure[0] - run.feed_pressure[1], drawn[0] - drawn[1]
 
     water = np.zeros(len(days))
     if parameters.target:
         wanted = parameters.target.permeate_flow
-        capped = _always_below(permeate, min(wanted, situation.calibration["permeate_flow"]))
+        capped = _always_below(permeate, min(wanted, context.calibration["permeate_flow"]))
         if capped.any():
             gain = clean.at_pressure(feed, run.feed_pressure[0]).permeate_flow - permeate
             share = np.where(capped & (gain > 0), np.minimum((wanted - permeate) / gain, 1), 0)
@@ -76,12 +76,12 @@ def _always_below(flows: Floats, usual: float) -> Mask:
     return np.asarray(day - last_reached >= _CAPPED_DAYS)
 
 
-def _energy_recovery(situation: Situation) -> float:
+def _energy_recovery(context: AdviceContext) -> float:
     """The share of the brine's pressure that comes back to the feed."""
-    parameters: RoParameters = situation.model.parameters
+    parameters: RoParameters = context.model.parameters
     if parameters.energy_recovery is not None:
         return parameters.energy_recovery
-    for other in situation.served:
+    for other in context.served:
         if other.model.asset.kind.name == "turbocharger" and "efficiency" in other.drift:
             return other.drift["efficiency"].baseline
     return 0.9 if parameters.water == "seawater" else 0.0

@@ -10,21 +10,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from twin import quantities as q
 from twin.frame import Floats, Mask
-from twin.kind import Cause, Indicator
 from twin.kinds.ro_train import cleaning, coverage, trends
 from twin.kinds.ro_train.inverse import Inverse
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.streams import Plumbing, Streams, first_known
 from twin.kinds.ro_train.tuning import Tuning
-from twin.membrane import Membranes
-from twin.membrane.train import warmth
-from twin.model import Calibration, Health, Model, Signals
+from twin.physics.ro_train import Membranes
+from twin.physics.ro_train.train import warmth
+from twin.spec import quantities as q
+from twin.spec.kind import Cause, Indicator
+from twin.spec.model import Calibration, Health, Model, Signals
 
 if TYPE_CHECKING:
     from twin.asset import Asset
-    from twin.situation import Recommendation, Situation
+    from twin.spec.advice import Recommendation
+    from twin.spec.model import AdviceContext
 
 COEFFICIENTS = ("water_permeability", "salt_permeability", "pressure_drop_coefficient")
 _CALIBRATED = (*COEFFICIENTS, "permeate_pressure")
@@ -55,11 +56,11 @@ class RoTrain(Model[RoParameters]):
         known = {name: calibration.get(name, math.nan) for name in _CALIBRATED}
         return _with(replace(self._new, train=train), known)
 
-    def present(self, situation: Situation) -> Membranes:
+    def present(self, context: AdviceContext) -> Membranes:
         """The train as it is today, but for what rests on a suspect sensor."""
-        drifts = {name: situation.drift.get(name) for name in COEFFICIENTS}
+        drifts = {name: context.drift.get(name) for name in COEFFICIENTS}
         trusted = {name: drift.value for name, drift in drifts.items() if drift and not drift.held}
-        return _with(self.membranes(situation.calibration), trusted)
+        return _with(self.membranes(context.calibration), trusted)
 
     def duty(self, calibration: Calibration) -> tuple[float, float]:
         """The feed and permeate flows to hold: the target's, or else the baseline's."""
@@ -183,23 +184,23 @@ class RoTrain(Model[RoParameters]):
     def notes(self) -> list[str]:
         return list(coverage.notes(self.asset, self._plumbing))
 
-    def refine(self, cause: Cause, situation: Situation) -> Cause:
+    def refine(self, cause: Cause, context: AdviceContext) -> Cause:
         """Fouling reaches the first stage first, so a loss in a later stage alone is scaling."""
-        upstream = situation.links.get("feed_from")
+        upstream = context.links.get("feed_from")
         if cause.name != "fouling" or upstream is None:
             return cause
-        (own, own_held), (theirs, their_held) = _deposit(situation), _deposit(upstream)
+        (own, own_held), (theirs, their_held) = _deposit(context), _deposit(upstream)
         if own_held or their_held or not own > 2 * theirs:
             return cause
         return next(other for other in self.asset.kind.causes if other.name == "scaling")
 
-    def advise(self, situation: Situation) -> list[Recommendation]:
-        return list(cleaning.advise(situation, self.membranes(situation.calibration)))
+    def advise(self, context: AdviceContext) -> list[Recommendation]:
+        return list(cleaning.advise(context, self.membranes(context.calibration)))
 
 
-def _deposit(situation: Situation) -> tuple[float, bool]:
+def _deposit(context: AdviceContext) -> tuple[float, bool]:
     """How far a deposit has gone, as a share of the action limits, and whether that is in doubt."""
-    asset, drifts = situation.model.asset, situation.drift
+    asset, drifts = context.model.asset, context.drift
     signs = drifts.keys() & {"water_permeability", "pressure_drop_coefficient"}
     shares = [
         drifts[name].change * asset.kind.indicator[name].worse / asset.limit(name) for name in signs

@@ -7,12 +7,12 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from twin import membrane
-from twin import parameters as p
-from twin import quantities as q
-from twin.membrane import Feed, Membranes, Train
-from twin.water import NACL, SEAWATER, Water, brackish
-from twin.water.correlation import REFERENCE_TEMPERATURE
+from twin.physics import ro_train as membrane
+from twin.physics.ro_train import Feed, Membranes, Train
+from twin.properties.water import NACL, SEAWATER, Water, brackish
+from twin.properties.water.correlation import REFERENCE_TEMPERATURE
+from twin.spec import parameters as p
+from twin.spec import quantities as q
 
 WaterName = Literal["seawater", "brackish", "nacl"]
 Flux = Annotated[float, Field(gt=0), p.InUnits(q.FLUX)]

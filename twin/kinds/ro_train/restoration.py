@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from twin.frame import Floats, Frame
-from twin.situation import Recommendation, Situation
+from twin.spec.advice import Recommendation
+from twin.spec.model import AdviceContext
 
 SETTLED = 3  # days whose median tells a level
 _LASTING = 30  # days that a recovery must hold
@@ -17,11 +18,11 @@ _RECOVERED = 0.5  # of the action limit
 class Restoration:
     """A train's cleanable indicators, and the cleanings of its present membranes."""
 
-    def __init__(self, situation: Situation) -> None:
-        self._situation, self._asset = situation, situation.model.asset
-        kind, events = self._asset.kind, situation.events
+    def __init__(self, context: AdviceContext) -> None:
+        self._situation, self._asset = context, context.model.asset
+        kind, events = self._asset.kind, context.events
         washed = {name for cause in kind.causes if cause.action == "clean" for name in cause.moves}
-        self.drifts = {name: drift for name, drift in situation.drift.items() if name in washed}
+        self.drifts = {name: drift for name, drift in context.drift.items() if name in washed}
         renewals = [e.time for e in events if e.type in (*kind.renewed_by, "new_baseline")]
         self._renewed = max(renewals, default=-math.inf)
         cleanings = [e.time for e in events if e.type == "cleaning" and e.time > self._renewed]

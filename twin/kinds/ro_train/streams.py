@@ -10,9 +10,9 @@ import numpy as np
 from twin.asset import Asset
 from twin.frame import Floats
 from twin.kinds.ro_train.parameters import RoParameters
-from twin.membrane import Feed
-from twin.model import Signals
-from twin.water.correlation import Values
+from twin.physics.ro_train import Feed
+from twin.properties.water.correlation import Values
+from twin.spec.model import Signals
 
 _USUAL_PASSAGE = 0.01  # stands in for the permeate's salinity in a balance, where it hardly counts
 # A TDS is often a conductivity times a constant, which fits neither every water nor every strength.

@@ -4,8 +4,8 @@ import numpy as np
 
 from twin.frame import Floats
 from twin.kinds.ro_train.streams import Streams, first_known
-from twin.membrane import Train, normalisation
-from twin.model import Calibration, Signals
+from twin.physics.ro_train import Train, normalisation
+from twin.spec.model import Calibration, Signals
 
 
 def pressure_drop(train: Train, signals: Signals, streams: Streams) -> Floats:

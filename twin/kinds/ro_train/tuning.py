@@ -16,7 +16,7 @@ import numpy as np
 
 from twin.frame import Floats
 from twin.kinds.ro_train.parameters import RoParameters
-from twin.membrane import Train
+from twin.physics.ro_train import Train
 
 _STATED_ERROR = 0.05  # of a maker's temperature constant
 _WATER_CONSTANT_SPREAD = 450.0  # K: makers give from about 2,400 to 3,300

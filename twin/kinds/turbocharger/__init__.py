@@ -1,11 +1,11 @@
 """The kind ``turbocharger``: a hydraulic energy-recovery device and its shelf of rotors."""
 
-from twin.kind import Kind
 from twin.kinds.turbocharger.calculator import CALCULATOR
 from twin.kinds.turbocharger.indicators import CAUSES, INDICATORS
 from twin.kinds.turbocharger.model import TurbochargerModel
 from twin.kinds.turbocharger.parameters import Turbocharger
 from twin.kinds.turbocharger.signals import OUTPUTS, SIGNALS
+from twin.spec.kind import Kind
 
 KIND = Kind(
     name="turbocharger",

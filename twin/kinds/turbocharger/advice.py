@@ -9,13 +9,14 @@ import numpy as np
 
 from twin.errors import InputError
 from twin.frame import DAY, Floats
+from twin.kinds.common.advice import RECENT_DAYS
+from twin.kinds.turbocharger.calibration import from_readings, production
 from twin.kinds.turbocharger.choice import MARGIN, adjustment, recommend
 from twin.kinds.turbocharger.installation import LEAST_TOLERANCE
 from twin.kinds.turbocharger.options import INSTALLED, Comparison
-from twin.kinds.turbocharger.outlook import AS_IS, Outlook
-from twin.kinds.turbocharger.survey import from_readings, production
-from twin.modelling.advice import RECENT_DAYS
-from twin.situation import Recommendation, Situation
+from twin.kinds.turbocharger.scenarios import AS_IS, Scenarios
+from twin.spec.advice import Recommendation
+from twin.spec.model import AdviceContext
 
 if TYPE_CHECKING:
     from twin.kinds.turbocharger.model import TurbochargerModel
@@ -34,10 +35,10 @@ _REFRESH = 14 * DAY
 _RELIED_ON = {"efficiency", "nozzle_constant", "water_permeability"}
 
 
-def held_back(situation: Situation) -> str | None:
+def held_back(context: AdviceContext) -> str | None:
     """Why the readings cannot be trusted to choose a rotor; ``None`` if they can."""
-    train = situation.links["train"]
-    drifts = [*situation.drift.items(), *train.drift.items()]
+    train = context.links["train"]
+    drifts = [*context.drift.items(), *train.drift.items()]
     if held := sorted(name for name, drift in drifts if drift.held and name in _RELIED_ON):
         return f"A suspect sensor holds back {' and '.join(held).replace('_', ' ')}."
     if "membrane_damage" in train.causes:
@@ -45,47 +46,47 @@ def held_back(situation: Situation) -> str | None:
     return None
 
 
-def advise(situation: Situation) -> list[Recommendation]:
+def advise(context: AdviceContext) -> list[Recommendation]:
     """The advice that stands today. The circuit is solved only when something has moved."""
-    memory, model = situation.memory, cast("TurbochargerModel", situation.model)
+    memory, model = context.memory, cast("TurbochargerModel", context.model)
     if memory.get("installed") != model.installed:
         memory.clear()
         memory["installed"] = model.installed
-    if "train" not in situation.links or held_back(situation):
+    if "train" not in context.links or held_back(context):
         return []
-    swaps = [event.time for event in situation.events if event.type == "rotor_swap"]
-    if swaps and situation.time - max(swaps) < LEAST_STAY:
+    swaps = [event.time for event in context.events if event.type == "rotor_swap"]
+    if swaps and context.time - max(swaps) < LEAST_STAY:
         return []
 
     standing = [Recommendation(**advice) for advice in memory.get("advice", [])]
-    misses = _misses(situation.links["train"])
+    misses = _misses(context.links["train"])
     was_off = memory.get("off_target", False)
     off = _lasts(misses, LASTING_DAYS) or (was_off and not _has_recovered(misses))
     now = float(misses[-RECENT_DAYS:].mean()) if off else 0.0
     moved = off != was_off or abs(now - memory.get("miss", 0.0)) > 2 * MARGIN
     # Off the target with nothing to advise yet, the answer may change within days.
     wait = _REFRESH / 4 if off and not standing else _REFRESH
-    if moved or situation.time - memory.get("solved_at", -np.inf) >= wait:
+    if moved or context.time - memory.get("solved_at", -np.inf) >= wait:
         driven = model.parameters.control == "speed"
-        worth_solving = off or (driven and (bool(standing) or _runs_at_a_spares_duty(situation)))
-        standing = _reconsider(situation, standing, misses, off) if worth_solving else []
-        memory.update(solved_at=situation.time, off_target=off, miss=now)
+        worth_solving = off or (driven and (bool(standing) or _runs_at_a_spares_duty(context)))
+        standing = _reconsider(context, standing, misses, off) if worth_solving else []
+        memory.update(solved_at=context.time, off_target=off, miss=now)
         memory["advice"] = [asdict(advice) for advice in standing]
-    if situation.links["train"].causes & {"fouling", "scaling"}:
+    if context.links["train"].causes & {"fouling", "scaling"}:
         # The train then advises its own cleaning, with a date. One job is one piece of advice.
         return [advice for advice in standing if advice.action != "clean"]
     return standing
 
 
 def _reconsider(
-    situation: Situation, standing: list[Recommendation], misses: Floats, off: bool
+    context: AdviceContext, standing: list[Recommendation], misses: Floats, off: bool
 ) -> list[Recommendation]:
     try:
-        installation = from_readings(situation)
+        installation = from_readings(context)
     except InputError:
         return []  # What the plant lacks is in the model's notes, and `what-if` spells it out.
     comparison = Comparison(
-        installation, Outlook.forecast(situation.links["train"], installation.today)
+        installation, Scenarios.forecast(context.links["train"], installation.today)
     )
     solution, today = comparison.solution, (INSTALLED, AS_IS, 0)
     if off and solution.suits[today]:
@@ -105,10 +106,10 @@ def _reconsider(
     )
 
 
-def _runs_at_a_spares_duty(situation: Situation) -> bool:
+def _runs_at_a_spares_duty(context: AdviceContext) -> bool:
     """Whether the membrane pressure has long been nearer to a spare's rating than to its own."""
-    model = cast("TurbochargerModel", situation.model)
-    pressure = situation.links["train"].days.column("feed_pressure")
+    model = cast("TurbochargerModel", context.model)
+    pressure = context.links["train"].days.column("feed_pressure")
     pressure, parameters = pressure[np.isfinite(pressure)][-ECONOMY_DAYS:], model.parameters
     return any(
         parameters.is_rated_nearer(spare, model.installed or "", pressure).sum()
@@ -117,7 +118,7 @@ def _runs_at_a_spares_duty(situation: Situation) -> bool:
     )
 
 
-def _misses(train: Situation) -> Floats:
+def _misses(train: AdviceContext) -> Floats:
     """Each running day's distance from the target, in tolerances; empty with no target."""
     target = train.model.parameters.target
     if target is None:

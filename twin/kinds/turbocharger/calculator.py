@@ -1,12 +1,20 @@
 """A rotor for another membrane pressure, with its power balance. The defaults are the paper's."""
 
-from twin import quantities as q
 from twin.errors import InputError
-from twin.kind import Calculator, Output
 from twin.kinds.turbocharger.design import design_for_pressure
 from twin.kinds.turbocharger.parameters import Head, RatedPoint, Rotor, Wheel
-from twin.parameters import Flow, Length, Parameters, Power, Pressure, PressureDifference, Speed
-from twin.turbo import performance
+from twin.physics.turbocharger import performance
+from twin.spec import quantities as q
+from twin.spec.kind import Calculator, Output
+from twin.spec.parameters import (
+    Flow,
+    Length,
+    Parameters,
+    Power,
+    Pressure,
+    PressureDifference,
+    Speed,
+)
 
 
 class Duty(Parameters):

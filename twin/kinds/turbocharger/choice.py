@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from twin import quantities as q
-from twin.kind import Action
+from twin.kinds.common.advice import SECONDS_A_DAY
 from twin.kinds.turbocharger.design import drawn_rotor
 from twin.kinds.turbocharger.options import INSTALLED, Comparison
-from twin.kinds.turbocharger.outlook import AHEAD, AS_IS, CLEANED, FORECAST, STRAIN
-from twin.modelling.advice import SECONDS_A_DAY
-from twin.situation import Recommendation
+from twin.kinds.turbocharger.scenarios import AHEAD, AS_IS, CLEANED, FORECAST, STRAIN
+from twin.spec import quantities as q
+from twin.spec.advice import Recommendation
+from twin.spec.kind import Action
 
 MARGIN = 0.25
 """Of the target's tolerance: how much nearer to the target a rotor must come to count as better."""
@@ -70,7 +70,7 @@ def _is_driven(comparison: Comparison) -> bool:
 def _cleaning_will_do(comparison: Comparison, margin: float) -> bool:
     solution, cleaned = comparison.solution, (INSTALLED, CLEANED, 0)
     near = abs(solution.miss[cleaned]) <= (1 - margin) * comparison.installation.tolerance
-    return bool(comparison.outlook.fouled and near and solution.allowed[cleaned])
+    return bool(comparison.scenarios.fouled and near and solution.allowed[cleaned])
 
 
 def _best_spare(comparison: Comparison, standing: str | None) -> int | None:
@@ -115,7 +115,7 @@ def _for_economy(comparison: Comparison, standing: str | None) -> list[Recommend
     price, cost = installation.prices.electricity, installation.parameters.swap_cost
     if not _is_driven(comparison) or price is None or cost is None:
         return []
-    if comparison.outlook.fouled and standing is None:
+    if comparison.scenarios.fouled and standing is None:
         return []
     least = cost / (installation.parameters.swap_payback / SECONDS_A_DAY)
     recovered = (solution.point.boost * solution.point.feed_flow)[:, AS_IS, 0]
@@ -182,18 +182,16 @@ def adjustment(comparison: Comparison) -> Recommendation:
 def _no_rotor_fits(comparison: Comparison, problem: str) -> Recommendation:
     design = comparison.design()
     if not comparison.need_is_allowed:
-        mend = (
-            "No rotor can meet it within the membranes' limits: lower the target or its recovery."
-        )
-        return _recommendation(comparison, "adjust", f"{problem} {mend}", {})
+        fix = "No rotor can meet it within the membranes' limits: lower the target or its recovery."
+        return _recommendation(comparison, "adjust", f"{problem} {fix}", {})
     problem += " No rotor on the shelf meets it."
     if drawn_rotor(comparison.installation.parameters) is None:
-        mend = "List a rotor's `pump` and `turbine` sizes to get those of one that would."
-        return _recommendation(comparison, "design_rotor", f"{problem} {mend}", {})
+        fix = "List a rotor's `pump` and `turbine` sizes to get those of one that would."
+        return _recommendation(comparison, "design_rotor", f"{problem} {fix}", {})
     if design is None or not design.fits_casing:
-        mend = "The casing takes none that would: change the feed pump's pressure, or the target."
-        return _recommendation(comparison, "adjust", f"{problem} {mend}", {})
-    once = ", once the membranes are clean" if comparison.outlook.fouled else ""
+        fix = "The casing takes none that would: change the feed pump's pressure, or the target."
+        return _recommendation(comparison, "adjust", f"{problem} {fix}", {})
+    once = ", once the membranes are clean" if comparison.scenarios.fouled else ""
     summary = f"{problem} One that would{once}: {design.sizes()}."
     if not design.is_proven:
         summary += f" Ask the maker whether it can reach {design.duty.efficiency:.0%} efficiency."

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from twin import quantities as q
 from twin.errors import InputError
 from twin.kinds.turbocharger.parameters import RatedPoint, Rotor, Turbocharger, Wheel
-from twin.turbo import friction
-from twin.turbo.similarity import CASING_LIMIT, resize_wheel
+from twin.physics.turbocharger import friction
+from twin.physics.turbocharger.similarity import CASING_LIMIT, resize_wheel
+from twin.spec import quantities as q
 
 PROVEN_GAIN = 0.07
 """The most efficiency, as a share, that a scaled rotor has been shown to gain (60.5 to 64.6 %)."""

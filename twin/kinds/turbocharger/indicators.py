@@ -1,7 +1,7 @@
 """A turbocharger's indicators, and the faults that move them."""
 
-from twin import quantities as q
-from twin.kind import EITHER, FALLS, RISES, Cause, Indicator
+from twin.spec import quantities as q
+from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator
 
 # Either flow may be left to the balance with the train's permeate flow.
 _FEED = ("feed_flow", "train.permeate_flow")

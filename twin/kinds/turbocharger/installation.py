@@ -10,11 +10,11 @@ import numpy as np
 
 from twin.asset import Prices
 from twin.frame import Floats, Mask
+from twin.kinds.common.advice import SECONDS_A_DAY
 from twin.kinds.turbocharger.parameters import Turbocharger
-from twin.membrane import Feed, Membranes, Operation
-from twin.modelling.advice import SECONDS_A_DAY
-from twin.turbo.circuit import Circuit, Point
-from twin.water.correlation import Values
+from twin.physics.ro_train import Feed, Membranes, Operation
+from twin.physics.turbocharger.circuit import Circuit, Point
+from twin.properties.water.correlation import Values
 
 if TYPE_CHECKING:
     from twin.kinds.ro_train import RoTrain

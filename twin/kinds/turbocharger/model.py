@@ -9,15 +9,16 @@ import numpy as np
 
 from twin.errors import InputError
 from twin.frame import Floats, Mask
-from twin.kind import Indicator
 from twin.kinds.turbocharger import advice
 from twin.kinds.turbocharger.parameters import Rotor, Turbocharger
-from twin.model import Calibration, Health, Model, Signals
-from twin.turbo import performance
+from twin.physics.turbocharger import performance
+from twin.spec.kind import Indicator
+from twin.spec.model import Calibration, Health, Model, Signals, model_of
 
 if TYPE_CHECKING:
     from twin.asset import Asset, Event
-    from twin.situation import Recommendation, Situation
+    from twin.spec.advice import Recommendation
+    from twin.spec.model import AdviceContext
 
 _LEAST_PRESSURE = 3e5  # Pa: the pretreatment alone gives this much, as it does in a flush
 _LEAST_LOAD = 0.3  # of the rated flow, where the turbine drop is under a tenth of its rating
@@ -142,10 +143,10 @@ class TurbochargerModel(Model[Turbocharger]):
         return notes
 
     def _has_target(self) -> bool:
-        return self.asset.links["train"].model().parameters.target is not None
+        return model_of(self.asset.links["train"]).parameters.target is not None
 
-    def advise(self, situation: Situation) -> list[Recommendation]:
-        return advice.advise(situation)
+    def advise(self, context: AdviceContext) -> list[Recommendation]:
+        return advice.advise(context)
 
     def after(self, event: Event) -> Self:
         if event.type != "rotor_swap":

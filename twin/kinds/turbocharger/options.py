@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from twin import quantities as q
 from twin.errors import InputError
 from twin.frame import Floats
 from twin.kinds.turbocharger.design import Design, design_rotor, drawn_rotor
 from twin.kinds.turbocharger.installation import Installation, Solution
-from twin.kinds.turbocharger.outlook import AHEAD, AS_IS, CLEANED, FORECAST, Outlook
-from twin.membrane import Operation
-from twin.turbo.circuit import Point
-from twin.water.correlation import Values
+from twin.kinds.turbocharger.scenarios import AHEAD, AS_IS, CLEANED, FORECAST, Scenarios
+from twin.physics.ro_train import Operation
+from twin.physics.turbocharger.circuit import Point
+from twin.properties.water.correlation import Values
+from twin.spec import quantities as q
 
 INSTALLED = 0
 """Its place among the rotors of a solution."""
@@ -34,15 +34,15 @@ class Comparison:
     """The shelf, solved over an outlook."""
 
     installation: Installation
-    outlook: Outlook
+    scenarios: Scenarios
 
     @cached_property
     def solution(self) -> Solution:
-        return self.installation.solve(self.outlook.conditions)
+        return self.installation.solve(self.scenarios.conditions)
 
     @cached_property
     def need(self) -> Operation:
-        return self.installation.need(self.outlook.conditions)
+        return self.installation.need(self.scenarios.conditions)
 
     @property
     def need_is_allowed(self) -> bool:
@@ -63,7 +63,7 @@ class Comparison:
         return design_for_need(self.installation, self.need, (CLEANED, 0))
 
     def forecast(self) -> list[dict[str, Any]]:
-        conditions = self.outlook.conditions
+        conditions = self.scenarios.conditions
 
         def ahead(values: Values) -> Floats:
             return np.broadcast_to(values, conditions.shape)[AS_IS, :]
@@ -87,7 +87,7 @@ class Comparison:
         ``best`` marks one by its action, and by its rotor if it is a swap.
         """
         options = [self.option("keep")]
-        if self.outlook.fouled:
+        if self.scenarios.fouled:
             options.append(self.option("clean"))
         options += [self.option("swap_rotor", r) for r in range(1, len(self.solution.rotors))]
         action, rotor = best or (None, None)

@@ -6,7 +6,9 @@ from pydantic import Field, model_validator
 
 from twin.errors import InputError
 from twin.frame import DAY, SECOND, Floats, Mask
-from twin.parameters import (
+from twin.physics.turbocharger import performance
+from twin.physics.turbocharger.circuit import Control
+from twin.spec.parameters import (
     Duration,
     Flow,
     Fraction,
@@ -20,9 +22,7 @@ from twin.parameters import (
     Speed,
     Temperature,
 )
-from twin.quantities import FLOW, SALINITY, TEMPERATURE
-from twin.turbo import performance
-from twin.turbo.circuit import Control
+from twin.spec.quantities import FLOW, SALINITY, TEMPERATURE
 
 MOST_ROTORS = 24
 TEMPERATURES = (TEMPERATURE.to_si(0.0), TEMPERATURE.to_si(50.0))

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from twin import quantities as q
 from twin.errors import InputError
 from twin.frame import DAY, Floats, Times
 from twin.kinds.turbocharger.choice import MARGIN
 from twin.kinds.turbocharger.design import Design
 from twin.kinds.turbocharger.installation import Conditions, Installation, Solution
 from twin.kinds.turbocharger.options import INSTALLED, design_for_need, shown
-from twin.membrane import Operation
-from twin.turbo.calendar import cheapest_calendar
-from twin.turbo.seasons import YEAR
+from twin.physics.ro_train import Operation
+from twin.physics.turbocharger.calendar import cheapest_calendar
+from twin.physics.turbocharger.seasons import YEAR
+from twin.spec import quantities as q
 
 PERIODS = 26
 """Fortnights: a shorter spell of odd water is not worth a swap."""

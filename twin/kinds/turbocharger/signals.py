@@ -1,7 +1,7 @@
 """What is measured round a turbocharger, and what is computed from it."""
 
-from twin import quantities as q
-from twin.kind import Output, Signal, Tolerance
+from twin.spec import quantities as q
+from twin.spec.kind import Output, Signal, Tolerance
 
 _BAR = q.PRESSURE.scale
 

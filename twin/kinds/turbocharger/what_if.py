@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from pydantic import Field
 
-from twin import quantities as q
 from twin.errors import InputError
 from twin.kinds.turbocharger.advice import held_back
+from twin.kinds.turbocharger.calibration import from_rating, from_readings
 from twin.kinds.turbocharger.choice import chosen, recommend
 from twin.kinds.turbocharger.installation import Conditions, Installation
 from twin.kinds.turbocharger.options import Comparison, shown
-from twin.kinds.turbocharger.outlook import Outlook
 from twin.kinds.turbocharger.parameters import check_feed
-from twin.kinds.turbocharger.survey import from_rating, from_readings
-from twin.parameters import Flow, Parameters, Salinity, Temperature
-from twin.situation import Situation
+from twin.kinds.turbocharger.scenarios import Scenarios
+from twin.spec import quantities as q
+from twin.spec.model import AdviceContext
+from twin.spec.parameters import Flow, Parameters, Salinity, Temperature
 
 if TYPE_CHECKING:
     from twin.kinds.turbocharger.model import TurbochargerModel
@@ -37,7 +37,7 @@ class Overrides(Parameters):
 
 
 def what_if(
-    basis: Situation | TurbochargerModel, overrides: Overrides | None = None
+    basis: AdviceContext | TurbochargerModel, overrides: Overrides | None = None
 ) -> dict[str, Any]:
     """Every option for a turbocharger, as JSON values, whether or not a swap is advised.
 
@@ -45,28 +45,28 @@ def what_if(
     Raises ``InputError`` if the plant lacks what the comparison needs, or an override is wrong.
     """
     overrides = overrides or Overrides()
-    if isinstance(basis, Situation) and "train" not in basis.links:
+    if isinstance(basis, AdviceContext) and "train" not in basis.links:
         basis = cast("TurbochargerModel", basis.model)  # Its train is still learning.
-    if isinstance(basis, Situation):
+    if isinstance(basis, AdviceContext):
         installation, doubt = _supposing(from_readings(basis), overrides), held_back(basis)
-        outlook = Outlook.forecast(basis.links["train"], installation.today)
+        scenarios = Scenarios.forecast(basis.links["train"], installation.today)
         # Only measured water has a season and a drift: what is supposed is supposed to stay.
         supposed = overrides.model_dump(include={"temperature", "salinity"}, exclude_none=True)
-        outlook = replace(outlook, conditions=replace(outlook.conditions, **supposed))
+        scenarios = replace(scenarios, conditions=replace(scenarios.conditions, **supposed))
     else:
         rated = from_rating(basis)
         installation, doubt = _supposing(rated, overrides), None
         if basis.parameters.design_feed is None and (overrides.salinity or overrides.temperature):
             doubt = _guessed(rated.today)
-        outlook = Outlook.unchanging(installation.today)
-    comparison = Comparison(installation, outlook)
+        scenarios = Scenarios.unchanging(installation.today)
+    comparison = Comparison(installation, scenarios)
     best = [] if doubt else recommend(comparison)
     options = comparison.options(chosen(best[0]) if best else None if doubt else ("keep", None))
     limits = installation.train.parameters
     fits = any(option["meets_target"] and option["within_limits"] for option in options)
     design = None if fits or not comparison.need_is_allowed else comparison.design()
     return {
-        "basis": "readings" if isinstance(basis, Situation) else "rated_point",
+        "basis": "readings" if isinstance(basis, AdviceContext) else "rated_point",
         "installed_rotor": installation.installed,
         "currency": installation.prices.currency,
         "target_m3_h": shown(installation.today.wanted, q.FLOW),
@@ -104,7 +104,7 @@ def _keep(comparison: Comparison, options: list[dict[str, Any]]) -> str:
     paying = [o for o in spares if o["within_limits"] and (o["saving_per_day"] or 0) >= 1]
     if not paying:
         return f"{verdict}, and no swap would pay."
-    if comparison.outlook.fouled:
+    if comparison.scenarios.fouled:
         return f"{verdict}. Clean the membranes before weighing a swap."
     spare = max(paying, key=lambda option: option["saving_per_day"])
     return (

@@ -1,0 +1,149 @@
+"""All that an analysis found, and the words for it that the page and the terminal share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+from twin.asset import Asset, Event
+from twin.frame import to_datetime
+from twin.spec.kind import Indicator, Role
+from twin.verdicts import Advice, Cleaning, Finding, Forecast, Status
+
+_FAULTS = {
+    "feed_water": "changed feed water",
+    "no_data": "missing data",
+    "sensor_fault": "sensor fault",
+    "unknown": "unexplained drift",
+    "high_limit": "high reading",
+    "low_limit": "low reading",
+}
+_STATES = {"past_limit": "past limit"}
+_ACTIONS = {
+    "design_rotor": "Order a new rotor",
+    "replace_membranes": "Replace the membranes",
+    "calibrate": "Check an instrument",
+    "adjust": "Adjust a setting",
+    "retrofit": "Consider a retrofit",
+}
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def number(value: float | None, indicator: Indicator) -> str:
+    """Four figures. One that is judged by its difference may be near zero, so has fixed places."""
+    if value is None:
+        return ""
+    if not indicator.relative:
+        return f"{value:z,.{indicator.quantity.decimals + 1}f}"
+    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:#.4g}"
+
+
+def signed(change: float | None, unit: str) -> str:
+    """
+    >>> signed(-0.01, "%"), signed(2.26, "K")
+    ('+0.0 %', '+2.3 K')
+    """
+    return "" if change is None else f"{change:+z.{1 if unit else 3}f} {unit}".rstrip()
+
+
+def fault(finding: Finding) -> str:
+    return _FAULTS.get(finding.cause, words(finding.cause))
+
+
+def action(advice: Advice) -> str:
+    if advice.action == "swap_rotor":
+        return f"Swap to the {advice.rotor} rotor"
+    if advice.action == "clean" and "train" in advice.details:
+        return f"Clean {advice.details['train']} first"
+    return _ACTIONS.get(advice.action, words(advice.action).capitalize())
+
+
+@dataclass(frozen=True)
+class ReportData:
+    """Numbers are in the shown units, and dates are the plant's own."""
+
+    plant: str
+    timezone: ZoneInfo
+    currency: str
+    assets: Mapping[str, Asset]
+    events: Sequence[Event]
+    span: tuple[int, int]
+    reading: str
+    """What was read from the files and what was not, a line for each."""
+    warnings: Sequence[str]
+    statuses: Mapping[str, Status]
+    findings: Sequence[Finding]
+    advice: Sequence[Advice]
+
+    @property
+    def standing(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.cleared_at is None]
+
+    @property
+    def current(self) -> list[Advice]:
+        return [advice for advice in self.advice if advice.withdrawn_at is None]
+
+    def date(self, time: int) -> str:
+        return f"{to_datetime(time).astimezone(self.timezone):%Y-%m-%d}"
+
+    def summary(self, asset: str) -> str:
+        status = self.statuses[asset]
+        if status.state in ("learning", "no_data") or status.baseline is None:
+            return "Too few readings." if status.rows and not status.time else status.summary
+        start, end = map(self.date, status.baseline)
+        return f"Compared with its baseline of {start} to {end}."
+
+    def course(self, finding: Finding) -> str:
+        """How bad an alarm has been, and whether it is over."""
+        worst: str = finding.severity
+        if finding.critical_at and self.date(finding.critical_at) != self.date(finding.raised_at):
+            worst = f"critical from {self.date(finding.critical_at)}"
+        end = f"cleared {self.date(finding.cleared_at)}" if finding.cleared_at else "standing"
+        return f"{worst}, {end}"
+
+    def interval(self, forecast: Forecast) -> str:
+        latest = f"to {self.date(forecast.latest)}" if forecast.latest else "or later"
+        return f"{self.date(forecast.earliest)} {latest}"
+
+    def limit(self, asset: str, indicator: str) -> str:
+        now = self.statuses[asset].indicators[indicator]
+        one_way = self.assets[asset].kind.indicator[indicator].worse
+        limit = f"{now.limit:+g}" if one_way else f"±{now.limit:g}"
+        return f"{limit} {now.change_unit}".rstrip()
+
+    def state(self, asset: str, indicator: str) -> str:
+        now = self.statuses[asset].indicators[indicator]
+        if now.state == "past_limit" and not self.is_equipment(asset, indicator):
+            return "changed"
+        return _STATES.get(now.state, now.state)
+
+    def is_equipment(self, asset: str, indicator: str) -> bool:
+        """False for what an asset is given, such as its feed water, which can be no fault of it."""
+        return self.assets[asset].kind.indicator[indicator].role is not Role.CONDITION
+
+    def rows(self, asset: str) -> str:
+        status = self.statuses[asset]
+        left_out = sorted(status.left_out.items(), key=lambda item: -item[1])
+        judged = f"Judged {judged_rows(status):,} of {counted(status.rows, 'row')}."
+        reasons = "; ".join(f"{reason} ({count:,})" for reason, count in left_out)
+        return f"{judged} Left out: {reasons}." if reasons else judged
+
+    def restored(self, asset: str, cleaning: Cleaning) -> str:
+        """Each indicator's change from the baseline, before a cleaning and after."""
+        now = self.statuses[asset].indicators
+        return ", ".join(
+            f"{words(name)} {signed(before, now[name].change_unit)} to "
+            + signed(cleaning.after[name], now[name].change_unit)
+            for name, before in cleaning.before.items()
+            if name in cleaning.after
+        )
+
+
+def judged_rows(status: Status) -> int:
+    return status.rows - sum(status.left_out.values())

@@ -1,6 +1,0 @@
-"""A first plant file, guessed from the names, units and values of a plant's tags."""
-
-from service.draft.tags import Tag, read_tag
-from service.draft.text import draft
-
-__all__ = ["Tag", "draft", "read_tag"]

@@ -1,1 +1,0 @@
-"""Simulated plants with planted faults, for the demo, the tests and the benchmarks."""

@@ -1,0 +1,78 @@
+"""History on its way into the store and out of it, a stretch at a time."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ingest.files.reader import Readings
+from ingest.files.table import Progress
+from ingest.spelling import quoted, suggest
+from ingest.stores import READINGS, Rejection, Store
+from service.plant import Plant
+from service.plant.schema import moment, to_time
+from twin.errors import InputError
+from twin.frame import Frame
+
+_ROWS_AT_ONCE = 20_000
+
+
+class Selection(NamedTuple):
+    assets: list[str]
+    start: int | None
+    end: int | None
+
+
+def store_readings(
+    readings: Readings, store: Store, progress: Progress
+) -> tuple[Counter[str], list[Rejection]]:
+    """How many values each asset got, and the database's reason for each row that it refused."""
+    stored: Counter[str] = Counter()
+    refusals = []
+    for frames, share in readings.by_asset():
+        # Asset by asset, so that a running service never waits long for the database.
+        for asset, frame in frames.items():
+            refusals += store.write(READINGS, {asset: frame}, source="import")
+            stored[asset] += sum(int(np.isfinite(c).sum()) for c in frame.columns.values())
+        progress(share)
+    return stored, refusals
+
+
+def select(
+    plant: Plant, assets: Sequence[str] | None, start: str | None, end: str | None
+) -> Selection:
+    """From the flags as they were typed."""
+    for asset in assets or ():
+        if asset not in plant.assets:
+            fix = suggest(asset, plant.assets)
+            raise InputError(f"--asset: {quoted(asset)} is not an asset of this plant; {fix}")
+
+    def time(flag: str, text: str | None) -> int | None:
+        try:
+            return None if text is None else to_time(moment(text), plant.timezone)
+        except ValueError as error:
+            raise InputError(f"{flag}: {error}") from None
+
+    first, last = time("--from", start), time("--to", end)
+    if first is not None and last is not None and first >= last:
+        raise InputError("--to must be later than --from")
+    return Selection(list(dict.fromkeys(assets or plant.assets)), first, last)
+
+
+def stored_series(
+    store: Store, measurement: str, selection: Selection, progress: Progress
+) -> Iterator[dict[str, Frame]]:
+    """All of one asset, and then the next."""
+    assets, start, end = selection
+    spans = store.span(measurement, assets)
+    for index, asset in enumerate(name for name in assets if name in spans):
+        first, last = spans[asset]
+        first = first if start is None else max(first, start)
+        # The end is fixed now, since a running service goes on writing.
+        stop, reached = last + 1 if end is None else min(last + 1, end), first
+        while reached < stop:
+            frame = store.read(measurement, [asset], reached, stop, limit=_ROWS_AT_ONCE)[asset]
+            reached = int(frame.times[-1]) + 1 if len(frame) else stop
+            yield {asset: Frame(frame.times, dict(sorted(frame.columns.items())))}
+            progress((index + (reached - first) / (stop - first)) / len(spans))

@@ -1,0 +1,67 @@
+"""Which tags belong to one train or unit."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from service.tools.init.matching import TELLING
+from service.tools.init.tags import Tag
+from service.tools.init.words import INSTRUMENT, MEASURES, words
+
+_OF_A_SIGNAL = TELLING | {*MEASURES, "membrane", "stage"}
+
+
+def groups_of(tags: Sequence[Tag]) -> dict[str, list[Tag]]:
+    """By the train in their names, or else by a place that has the same tags as another.
+
+    Those of no group are under ``""``.
+    """
+    rest = [tag for tag in tags if not tag.group]
+    # Instruments may be numbered by stream, and a stream has few.
+    places = _twins(rest, _by_folder, 3) or _twins(rest, _by_hundreds, 6)
+    groups = defaultdict(list)
+    for tag in tags:
+        groups[tag.group or places.get(tag, "")].append(tag)
+    return groups
+
+
+def _twins(
+    tags: Sequence[Tag], split: Callable[[str], tuple[str, str]], fewest: int
+) -> dict[Tag, str]:
+    found = {tag: split(tag.name) for tag in tags}
+    leaves = defaultdict(set)
+    for place, leaf in found.values():
+        leaves[place].add(leaf)
+    large = {place: names for place, names in leaves.items() if place and len(names) >= fewest}
+    parts = {
+        place: re.findall("[a-z0-9]+", place.lower())
+        for place, names in large.items()
+        if any(other != place and len(names & large[other]) >= fewest - 1 for other in large)
+    }
+    levels = enumerate(zip(*parts.values(), strict=False))
+    shared = next((depth for depth, level in levels if len(set(level)) > 1), 0)
+    names = {place: "_".join(own[shared:] or own)[-60:] for place, own in parts.items()}
+    names = {place: f"train_{name}" if name.isdecimal() else name for place, name in names.items()}
+    return {tag: names[place] for tag, (place, _) in found.items() if place in names}
+
+
+def _by_folder(name: str) -> tuple[str, str]:
+    """
+    >>> _by_folder("Works/North/Feed/Pressure")
+    ('Works/North/', 'Feed/Pressure')
+    """
+    end = 0
+    for part in re.findall(r"[^./\\_]*[./\\_]", name):
+        if _OF_A_SIGNAL.intersection(words(part)) or INSTRUMENT.match(name, end):
+            break
+        end += len(part)
+    return name[:end], name[end:]
+
+
+def _by_hundreds(name: str) -> tuple[str, str]:
+    """
+    >>> _by_hundreds("FT-201")
+    ('2', 'F01')
+    """
+    found = INSTRUMENT.search(name)
+    return (name[: found.start()] + found[2][:-2], found[1] + found[2][-2:]) if found else ("", "")

@@ -1,0 +1,115 @@
+"""What one tag's name, labels and values suggest about it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ingest import units
+from ingest.files.headings import split_unit
+from ingest.files.numbers import is_number
+from service.tools.init.words import MEASURES, instrument, symbol, words
+from twin.frame import Floats
+
+_NUMBERED = ("train", "ro", "swro", "bwro", "skid", "rack", "bank", "line", "unit", "pass", "gt")
+_OTHER_UNIT = re.compile(r"\S{1,5}/\S{1,5}|ppm|NTU|mV|A|V")
+_SUFFIXES = {
+    "m3h": "m3/h",
+    "m3d": "m3/d",
+    "uscm": "uS/cm",
+    "mscm": "mS/cm",
+    "kgs": "kg/s",
+    "mgl": "mg/L",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Tag:
+    name: str
+    typical: float
+    """Its upper quartile, which is a running value even if the plant often stands still."""
+    measure: str | None
+    unit: str | None
+    """As the data states it."""
+    customary_unit: str
+    words: frozenset[str]
+    group: str
+    """Such as ``train_2``, or empty."""
+    stage: int | None
+    description: str
+
+
+def read_tag(name: str, labels: Sequence[str], values: Floats | Sequence[float]) -> Tag:
+    bare, bracketed = split_unit(name)
+    labels = [label for label in dict.fromkeys([bracketed, *labels]) if label]
+    labels = [label for label in labels if not is_number(label)]
+    unit = next((label for label in labels if _measured_in(label)), None)
+    description = " ".join(label for label in labels if label != unit)[:200]
+    meaning, customary = symbol(bare.rpartition("/")[2])
+    said = words(f"{meaning or bare[-200:]} , {description}")
+    named = [measure for measure in MEASURES if measure in said]
+    measure = "drop" if "drop" in named else named[0] if named else instrument(name)
+
+    if "recovery" in said and not named:
+        measure = "opening"  # as every share is
+
+    unit = unit or _suffix(bare, measure)
+    if unit and (measure, _measured_in(unit)) != ("drop", "pressure"):
+        measure = _measured_in(unit)
+        # Much else is in mg/L or ppm too, so only a name makes it the salt.
+        if units.fits(unit, *MEASURES["tds"]) and {"tds", "conductivity"} & set(named):
+            measure = "tds"
+        elif measure == "tds":
+            measure = None
+    elif not unit and ("assay" in said or any(map(_OTHER_UNIT.fullmatch, labels))):
+        measure = None  # No signal is a measure of that.
+
+    numbers = {
+        word: number
+        for word, number in reversed(list(pairwise(said)))
+        if re.fullmatch(r"\d\d?|[a-h]", number)
+    }
+    stage = numbers.get("stage", "")
+    return Tag(
+        name,
+        float(np.quantile(values, 0.75, method="nearest")),
+        measure,
+        unit,
+        customary,
+        # "HP" is the feed, except in "HP brine".
+        frozenset(said).difference(MEASURES, ["feed"] * ("brine" in said)),
+        _group(numbers),
+        int(stage) if stage.isdecimal() else None,
+        description,
+    )
+
+
+def _group(numbers: dict[str, str]) -> str:
+    """``RO1`` in a tag and ``Train 1`` in its description are one thing, but a pass is another."""
+    parts = [word for word in _NUMBERED if word in numbers and word != "pass"][:1]
+    parts += ["pass"] * ("pass" in numbers)
+    return "_".join(f"{word}_{numbers[word].lstrip('0') or 0}" for word in parts)
+
+
+def _measured_in(unit: str) -> str | None:
+    fitting = (m for m, quantities in MEASURES.items() for q in quantities if units.fits(unit, q))
+    return next(fitting, None)
+
+
+def _suffix(name: str, measure: str | None) -> str | None:
+    """The unit at the end of a name such as ``feed_flow_m3_h``."""
+    pieces = re.split(r"[\s_,]+", name)
+    for count in (2, 1):
+        if len(pieces) > count:
+            text = "/".join(pieces[-count:])
+            text = _SUFFIXES.get(text.lower(), text)
+            found = _measured_in(text)
+            agrees = found == measure or (measure, found) in (
+                ("drop", "pressure"),
+                ("tds", "opening"),
+            )
+            if found and (agrees or (measure is None and len(text) > 1)):
+                return text
+    return None

@@ -1,0 +1,97 @@
+"""The guesses as a commented plant file."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+
+from service.plant.keys import keys_of
+from service.plant.schema import FORMAT
+from service.tools.init.assets import Guess, guess_assets
+from service.tools.init.matching import unit_of, used
+from service.tools.init.tags import Tag
+
+_MOST_LISTED = 500
+
+Tables = Mapping[str, Mapping[str, str | Sequence[str]]]
+
+
+def draft(
+    name: str, tags: Sequence[Tag], kind: str | None, timezone: str | None, tables: Tables
+) -> str:
+    """``tables`` holds what is known for certain, such as the broker that was listened to."""
+    guesses = guess_assets(tags, kind)
+    zone = "" if timezone else '  # GUESS: of times with no offset, as in "Asia/Riyadh"'
+    lines = [
+        "# Check each line marked GUESS, complete any marked FILL IN, and run `desaltwin check`.",
+        "# A pressure is gauge unless its unit says absolute: bara, mbara, psia.",
+        f"format = {FORMAT}",
+        "",
+        "[plant]",
+        f"name = {_toml(name)}",
+        f"timezone = {_toml(timezone or 'UTC')}{zone}",
+        "# electricity_price = 0.10  # Of a kWh, to put a cost on faults",
+        "# water_price = 0.80  # Of a cubic metre of product",
+    ]
+    for title, table in tables.items():
+        if table:
+            lines += ["", f"[{title}]", *(f"{key} = {_toml(v)}" for key, v in table.items())]
+    chosen: dict[str, str] = {}
+    for guess in guesses:
+        first = guess is next(other for other in guesses if other.kind is guess.kind)
+        lines += ["", *_parameters(guess, kind is None, first), "", *_signals(guess, first, chosen)]
+    taken = {tag.name for guess in guesses for tag in used(guess.matches)}
+    if left := [tag for tag in tags if tag.name not in taken]:
+        lines += ["", "# Tags that were not placed, each with a running value:"]
+        lines += [f"#   {_toml(tag.name)}: {_about(tag)}" for tag in left[:_MOST_LISTED]]
+        lines += [f"#   and {len(left) - _MOST_LISTED:,} more"] * (len(left) > _MOST_LISTED)
+    return "\n".join(lines) + "\n"
+
+
+def _toml(value: str | Sequence[str]) -> str:
+    """JSON's strings are TOML's too, but for one control character."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _about(tag: Tag, unit: str | None = None) -> str:
+    value = f"{tag.typical:.0f}" if 1000 <= abs(tag.typical) < 1e9 else f"{tag.typical:.3g}"
+    parts = value, unit or tag.unit, tag.description and _toml(tag.description)
+    return " ".join(" ".join(filter(None, parts)).split())
+
+
+def _parameters(guess: Guess, kind_guessed: bool, options: bool) -> Iterator[str]:
+    """``options`` lists the keys that it can do without, too."""
+    yield f"[assets.{guess.name}]"
+    yield f'kind = "{guess.kind.name}"' + "  # GUESS: init --kind drafts another" * kind_guessed
+    for name, (value, remark) in guess.parameters.items():
+        yield f"{name} = {value}  # GUESS: {remark}"
+    yield "# baseline = { from = 2025-01-01, to = 2025-01-29 }  # Healthy weeks, if not the first"
+    for key in keys_of(guess.kind.parameters):
+        inner = (
+            [f"{k.name} = {k.blank}" for k in keys_of(key.table) if k.required] if key.table else []
+        )
+        blank = key.blank.replace("...", ", ".join(inner)) if key.table else key.blank
+        short = not key.table or (len(inner) < 3 and "NAME" not in blank)
+        if key.name not in guess.parameters and (key.required or (options and short)):
+            remark = "FILL IN: " * key.required + key.description.split(". ")[0].rstrip(".")
+            yield f"# {key.name} = {key.default or blank}  # {remark}"
+
+
+def _signals(guess: Guess, options: bool, chosen: dict[str, str]) -> Iterator[str]:
+    """``chosen`` holds each tag's unit, which is the same in every asset that reads it."""
+    yield f"[assets.{guess.name}.signals]"
+    absent = []
+    for signal in guess.kind.signals:
+        if signal.name in guess.matches:
+            tag, score = guess.matches[signal.name]
+            unit = chosen.setdefault(tag.name, unit_of(tag, signal, used(guess.matches)))
+            ground = "by name" if score else "by value alone"
+            ground += "" if unit == tag.unit else ", unit too"
+            table = f"{{ tag = {_toml(tag.name)}, unit = {_toml(unit)} }}"
+            yield f"{signal.name} = {table}  # GUESS {ground}: {_about(tag, unit)}"
+        elif signal.name in guess.assumed:
+            table = f'{{ value = {guess.assumed[signal.name]}, unit = "{signal.quantity.unit}" }}'
+            yield f"{signal.name} = {table}  # GUESS: no tag was found, and the twin needs it"
+        elif options or signal.name in guess.wanted:
+            table = f'{{ tag = "", unit = "{signal.quantity.unit}" }}'
+            remark = "FILL IN: " * (signal.name in guess.wanted) + signal.description
+            absent.append(f"# {signal.name} = {table}  # {remark}")
+    yield from absent

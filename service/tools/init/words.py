@@ -1,0 +1,179 @@
+"""The words in which plants name their tags, reduced to those that signals are named in."""
+
+import re
+import unicodedata
+
+from twin.kinds.ro_train.signals import DISSOLVED_SOLIDS
+from twin.spec import quantities as q
+
+MEASURES = {
+    "pressure": (q.PRESSURE, q.ABSOLUTE_PRESSURE),
+    "drop": (q.PRESSURE_DIFFERENCE, q.DUCT_PRESSURE_DIFFERENCE),
+    "flow": (q.FLOW, q.MASS_FLOW),
+    "temperature": (q.TEMPERATURE,),
+    "conductivity": (q.CONDUCTIVITY,),
+    "power": (q.POWER,),
+    "speed": (q.SPEED,),
+    "angle": (q.ANGLE,),
+    "opening": (q.FRACTION,),
+    "tds": (DISSOLVED_SOLIDS,),
+}
+
+# With a few in Spanish, French and German.
+_SPELLINGS = {
+    "pressure": "press pres prs presion pression druck",
+    "drop": "dp diff differential delta diferencial differenz",
+    "flow": "flowrate flw caudal debit durchfluss menge volumenstrom",
+    "temperature": "temp tmp temperatura temperatur",
+    "conductivity": "cond conduct ec conductividad conductivite leitfahigkeit lf",
+    "tds": "salinity sdt salinidad salinite salzgehalt",
+    "recovery": "recov conversion recuperacion ausbeute",
+    "power": "pwr load potencia puissance leistung",
+    "speed": "rpm",
+    "opening": "position pos",
+    "feed": "fd hp hd alimentacion alimentation speise zulauf",
+    "permeate": "perm prm product prod permeado permeat producto",
+    "brine": "concentrate concentrat conc reject rej retentate rechazo salmuera"
+    " concentrado konzentrat",
+    "distillate": "dist destilado",
+    "inlet": "in suction suct entrada aspiracion entree eintritt vor",
+    "outlet": "out discharge disch salida impulsion sortie austritt nach",
+    "membrane": "membranes memb mem membranas membran vessel vessels",
+    "pump": "pmp bomba pompe pumpe",
+    "water": "agua eau wasser",
+    "turbo": "turbocharger hpb hpt",
+    "turbine": "turb",
+    "compressor": "comp",
+    "ambient": "amb barometric baro atmospheric outside outdoor",
+    "heating": "hot",
+    "cooling": "cw condenser",
+    "seawater": "sw sea raw intake mar mer meer roh",
+    "auxiliary": "aux",
+    "feed pump": "hpp bap",
+    "guide vane angle": "igv",
+    "stage": "stg st etapa etage stufe",
+    "train": "trn tren bastidor strasse",
+    "setpoint": "sp set target alarm limit status totalizer totaliser normalized normalised norm",
+    "filter": "cartridge strainer mmf dmf uf",
+    "erd": "px",
+    "other": "cip flush dosing antiscalant tank bearing winding oil booster backwash osmotic ndp"
+    " efficiency",
+    "assay": "ph orp sdi turbidity chlorine level",
+}
+_MEANING = {word: meant for meant, words in _SPELLINGS.items() for word in words.split()}
+_KNOWN = sorted({*_MEANING, *_MEANING.values(), "ro"}, key=lambda word: (-len(word), word))
+_COMPOUND = re.compile("({0})s?({0})({0})?({0})?".format("|".join(_KNOWN)))
+
+EXCLUSIVE = frozenset(
+    (
+        "feed",
+        "permeate",
+        "brine",
+        "interstage",
+        "pump",
+        "turbo",
+        "erd",
+        "filter",
+        "setpoint",
+        "other",
+    )
+)
+"""A tag with one of these is only a signal whose own name has it too."""
+
+# A tag that is nothing but one of these symbols. After a colon comes its customary unit.
+_SYMBOLS = {
+    "at": "ambient temperature", "ap": "ambient pressure", "afdp": "inlet filter drop",
+    "cdp": "compressor outlet pressure", "cpd": "compressor outlet pressure",
+    "cdt": "compressor outlet temperature", "ctd": "compressor outlet temperature",
+    "tit": "turbine inlet temperature", "tat": "turbine outlet temperature",
+    "tot": "turbine outlet temperature", "egt": "turbine outlet temperature", "tey": "power:MW",
+    "qf": "feed flow", "qp": "permeate flow", "qb": "brine flow", "qc": "brine flow",
+    "pf": "feed pressure", "pp": "permeate pressure", "pb": "brine pressure",
+    "pc": "brine pressure", "tf": "feed temperature", "cf": "feed conductivity",
+    "cp": "permeate conductivity", "cb": "brine conductivity", "cc": "brine conductivity",
+    "ms": "heating flow", "mf": "feed flow", "md": "distillate flow", "mc": "cooling flow",
+    "tsin": "heating inlet temperature", "tsout": "heating outlet temperature",
+    "tcin": "cooling inlet temperature", "tcout": "cooling outlet temperature",
+    "pv1": "first effect pressure", "pvc": "last effect pressure", "tbt": "top brine temperature",
+}  # fmt: skip
+
+CLEARER_NAMES = {"exhaust_temperature": "recuperator exhaust", "differential_pressure": "membrane"}
+"""Signals whose own names mean something else, or too much, in most plants."""
+
+OTHER_NAMES = {
+    "feed_pressure": ("membrane inlet", "inlet", "feed pump outlet", "turbo feed outlet",
+                      "membrane"),
+    "brine_pressure": ("membrane outlet", "turbo brine inlet"),
+    "differential_pressure": ("feed", "brine", "train", "stage", "ro", ""),
+    "reported_recovery": ("recovery", "permeate recovery"),
+    "feed_tds": ("seawater", "inlet"),
+    "feed_flow": ("inlet", "feed pump"),
+    "brine_flow": ("erd lp outlet", "erd brine"),
+    "feed_temperature": ("seawater", "inlet", ""),
+    "feed_conductivity": ("seawater", "inlet"),
+    "distillate_flow": ("permeate",),
+    "distillate_conductivity": ("permeate",),
+    "pump_inlet_pressure": ("turbo feed inlet", "turbo pump inlet", "feed pump outlet"),
+    "pump_outlet_pressure": ("turbo feed outlet", "turbo pump outlet"),
+    "turbine_inlet_pressure": ("turbo brine inlet", "turbo turbine inlet"),
+    "turbine_outlet_pressure": ("turbo brine outlet", "turbo turbine outlet"),
+    "inlet_filter_drop": ("filter",),
+    "ambient_temperature": ("compressor inlet",),
+    "turbine_outlet_temperature": ("exhaust",),
+}  # fmt: skip
+"""What else a signal goes by, without the word for what it measures."""
+
+_INSTRUMENTS = {
+    "pd": "drop", "dp": "drop", "p": "pressure", "f": "flow", "t": "temperature",
+    "c": "conductivity", "a": "conductivity", "j": "power", "s": "speed", "z": "opening",
+}  # fmt: skip
+INSTRUMENT = re.compile(r"(?<![A-Z])(PD|DP|[PFTCAJSZ])(?:IT|IC|[TIE])[-_ ]?(\d+)", re.IGNORECASE)
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
+_ORDINAL = re.compile(
+    r"(?:(\d)(?:st|nd|rd|th)|(first)|(second)|third)[ _-]?(stage|stg|pass)", re.IGNORECASE
+)
+
+
+def words(text: str) -> list[str]:
+    """
+    >>> words("1st Stage ConcPress")
+    ['stage', '1', 'brine', 'pressure']
+    >>> words("ROB_PERMFLOW"), words("Rohwassertemperatur")
+    (['ro', 'b', 'permeate', 'flow'], ['seawater', 'water', 'temperature'])
+    """
+    plain = re.sub("[Δ∆]", " delta ", unicodedata.normalize("NFKD", text))
+    plain = plain.encode("ascii", "ignore").decode()
+    plain = re.sub(r"dissolved.?solids", " tds ", plain, flags=re.IGNORECASE)
+    plain = _ORDINAL.sub(lambda m: f" {m[4]} {m[1] or (1 if m[2] else 2 if m[3] else 3)} ", plain)
+    plain = re.sub(r"(h)igh.?pressure|(l)ow.?pressure", r" \1\2p ", plain, flags=re.IGNORECASE)
+    plain = re.sub(r"inter.?stage", " interstage ", plain, flags=re.IGNORECASE)
+    plain = re.sub(r"RO([A-H])(?![A-Za-z])", r"RO \1", plain)
+    found = (part for word in _WORD.findall(plain) for part in _parts(word.lower()))
+    return [meant for word in found for meant in _MEANING.get(word, word).split()]
+
+
+def _parts(word: str) -> list[str]:
+    """Known words may be run together. Short ones alone would spell too much else."""
+    compound = None if word in _KNOWN else _COMPOUND.fullmatch(word)
+    parts = list(filter(None, compound.groups())) if compound else []
+    return parts if any(len(part) > 3 for part in parts) else [word]
+
+
+def symbol(name: str) -> tuple[str, str]:
+    """What a name such as ``CDP`` stands for, and the unit that it usually has."""
+    meaning, _, unit = _SYMBOLS.get(re.sub(r"[\W_]", "", name.lower()), "").partition(":")
+    return meaning, unit
+
+
+def instrument(name: str) -> str | None:
+    """What an ISA 5.1 tag measures.
+
+    >>> instrument("RO1_PIT-102.PV")
+    'pressure'
+    """
+    found = INSTRUMENT.search(name)
+    return _INSTRUMENTS[found[1].lower()] if found else None
+
+
+def measure_of(quantity: q.Quantity) -> str | None:
+    return next((name for name, quantities in MEASURES.items() if quantity in quantities), None)

@@ -1,0 +1,121 @@
+"""A plant with an asset of every kind, that has only just been set up and needs a token."""
+
+import re
+from importlib.resources import files
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from ingest.stores.store import wall_clock
+from service.demo.story import readings
+from tests.dashboards.console.browsing import Service, answer, button, panel, visit
+from tests.service.plants import payloads
+from twin.frame import DAY, HOUR, Frame
+from twin.kinds import get_kind
+
+SUMMER = 1_751_382_000_000  # 2025-07-01T15:00Z
+
+DRAWN = (
+    "ro_train",
+    "turbocharger",
+    "pro",
+    "co2_refrigeration",
+    "med",
+    "gas_turbine",
+    "partial_admission_turbine",
+)
+_PLACED = """async ([file, kind]) => {
+    const { layout, headline } = (await import(`./diagrams/${file}.js`))[kind] ?? {};
+    const sheets = layout ? [layout(() => true), layout(() => false)] : [];
+    const rows = sheets.flatMap(({ callouts }) => callouts.flatMap((each) => each.slice(3)));
+    return [...rows.map((row) => [row].flat()[0]), ...(headline ?? [])];
+}"""
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    path = tmp_path_factory.mktemp("plant") / "plant.toml"
+    text = files("service.demo").joinpath("demo.toml").read_text("utf-8").replace("demo/#", "#")
+    path.write_text(text.replace("[server]", '[server]\nhosts = ["plant.example"]'), "utf-8")
+    with Service(path) as service:
+        yield service
+
+
+@pytest.fixture
+def viewer(page, service):
+    page.goto(f"/sign-in?token={service.viewer}")
+    return page
+
+
+def test_nothing_is_shown_without_a_token(page, service, errors):
+    visit(page, "assets", "train")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Signed out")
+    button(page, "Sign in").click()
+    answer(page, "Sign in", Token="mistyped")
+    expect(page.get_by_role("dialog")).to_contain_text("This token is not valid")
+    assert "401" in errors.pop()
+    answer(page, "Sign in", Token=service.viewer)
+    expect(panel(page, "Process")).to_be_visible()
+    button(page, "Sign out").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Signed out")
+    expect(page.locator("body")).not_to_contain_text(service.plant.name)
+
+
+def test_it_is_empty_and_then_learning(viewer, service):
+    page, heading = viewer, viewer.get_by_role("heading", level=1)
+    expect(heading).to_have_text("Waiting for the first readings")
+    visit(page, "assets", "train")
+    expect(panel(page, "Trends")).to_contain_text("No readings yet")
+    visit(page, "rotor")
+    expect(panel(page, "Options today")).to_contain_text("From the rated point")
+    visit(page, "assets", "no such thing")
+    expect(heading).to_have_text("Not found")
+
+    # Always the same two summer days, moved up to the present.
+    times = np.arange(SUMMER, SUMMER + 2 * DAY, HOUR)
+    columns = readings(service.plant, times, SUMMER).columns
+    service.publish(payloads(Frame(times - times[-1] + wall_clock() - HOUR, columns)))
+    visit(page, "")
+    expect(heading).to_have_text("Learning what is normal")
+    for name in service.plant.assets:
+        visit(page, "assets", name)
+        expect(heading).to_have_text(f"{name}Learning")
+        expect(page.get_by_role("figure").first).to_contain_text(re.compile(r"Measured\d"))
+        expect(page.get_by_label(f"Process diagram of {name}")).not_to_contain_text("–")
+
+
+def test_each_diagram_places_every_signal_of_its_kind_and_nothing_unknown(viewer):
+    for kind in map(get_kind, DRAWN):
+        placed = {
+            name
+            for file in ("membranes", "heat", "turbines")
+            for name in viewer.evaluate(_PLACED, [file, kind.name])
+        }
+        assert set(kind.signal) <= placed <= set(kind.series), kind.name
+
+
+def test_a_kind_with_no_drawing_gets_a_plain_one(viewer):
+    """No such kind exists, so the train's kind is renamed on its way to the browser."""
+
+    def rename(route):
+        route.fulfill(json=route.fetch().json() | {"kind": "new"})
+
+    viewer.route("**/assets/train", rename)
+    visit(viewer, "assets", "train")
+    expect(panel(viewer, "Process")).to_contain_text(re.compile("Measured.*Brine conductivity"))
+    viewer.unroute_all(behavior="wait")
+
+
+def test_it_says_when_it_is_disconnected_and_recovers_by_itself(viewer, service, errors):
+    page = viewer
+    visit(page, "assets", "train")
+    service.__exit__()
+    expect(page.get_by_role("alert")).to_contain_text("Disconnected. The service does not answer.")
+    expect(panel(page, "Process")).to_be_visible()
+    expect(button(page, "Record maintenance")).to_be_disabled()
+
+    service.__enter__()
+    expect(button(page, "Record maintenance")).to_be_enabled()
+    expect(page.locator("body")).not_to_contain_text("Disconnected")
+    errors[:] = [error for error in errors if "net::ERR_" not in error]

@@ -1,0 +1,1 @@
+"""From indicators to findings with a cause, and to advice."""

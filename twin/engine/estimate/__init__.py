@@ -1,0 +1,1 @@
+"""From steps to each indicator's level, uncertainty and trend."""

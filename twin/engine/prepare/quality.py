@@ -1,0 +1,76 @@
+"""Decide which readings can be believed, and in which steps each asset can be judged."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from twin.engine.prepare.alignment import Aligner
+from twin.engine.prepare.instrument_map import InstrumentMap
+from twin.engine.prepare.instruments import InstrumentWatch
+from twin.engine.prepare.limits import LimitWatch
+from twin.engine.prepare.resampling import Steps
+from twin.engine.prepare.steadiness import Operation, Steadiness
+from twin.frame import Floats, Mask
+from twin.spec.model import Model
+from twin.verdicts import Finding
+
+
+@dataclass(frozen=True)
+class Filtered:
+    steps: Steps
+    values: Floats
+    """NaN where there is no reading to believe."""
+    faulty: Mask
+    """Where an instrument has a standing alarm of its own."""
+    operation: dict[str, Operation]
+    runs_on: dict[str, Mask]
+    """Whether each asset is running in the sample that closes the step."""
+
+
+@dataclass
+class QualityFilter:
+    aligner: Aligner
+    instruments: InstrumentWatch
+    steadiness: dict[str, Steadiness]
+    limits: dict[str, LimitWatch]
+
+    @classmethod
+    def start(cls, instrument_map: InstrumentMap) -> "QualityFilter":
+        width = len(instrument_map.instruments)
+        return cls(
+            Aligner.start(width),
+            InstrumentWatch.start(width),
+            {name: Steadiness(np.full(width, np.nan)) for name in instrument_map.assets},
+            {name: LimitWatch.start(asset) for name, asset in instrument_map.assets.items()},
+        )
+
+    def apply(
+        self,
+        steps: Steps,
+        instrument_map: InstrumentMap,
+        models: Mapping[str, Model[Any]],
+        found: list[Finding],
+    ) -> Filtered:
+        aligned = self.aligner.align(steps, instrument_map)
+        # A missing reading is not a stop, so running is judged on the last values known.
+        known = aligned.last_known
+        known = np.vstack([known, np.where(np.isnan(steps.closed_by), known, steps.closed_by)])
+        operation, runs_on = {}, {}
+        in_use = np.zeros(aligned.values.shape, bool)
+        for name, asset in instrument_map.assets.items():
+            running, runs_on[name] = np.split(
+                models[name].running(instrument_map.signals(name, known)), 2
+            )
+            operation[name] = self.steadiness[name].classify(
+                asset, running, steps, aligned.values, instrument_map
+            )
+            in_use[:, list(instrument_map.own[name].values())] |= operation[name].settled[:, None]
+
+        doubtful, faulty = self.instruments.check(steps, aligned, in_use, instrument_map, found)
+        for name, asset in instrument_map.assets.items():
+            settled = operation[name].settled
+            found += self.limits[name].check(asset, steps, aligned.values, settled, instrument_map)
+        values = np.where(doubtful, np.nan, aligned.values)
+        return Filtered(steps, values, faulty, operation, runs_on)

@@ -1,0 +1,106 @@
+"""What advice is made of: the last days' running, its worth in money, and a cleaning's date."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from twin.asset import Prices
+from twin.frame import DAY, SECOND, Frame
+from twin.spec.model import AdviceContext, Signals
+
+SECONDS_A_DAY = DAY / SECOND
+RECENT_DAYS = 3
+"""Of steady running, averaged into "today"."""
+_HORIZON = 730  # days: a later date means nothing
+
+
+def recent(days: Frame, name: str, count: int = RECENT_DAYS) -> float:
+    """The mean of a series over the last days that have it; NaN if none has."""
+    values = days.column(name)
+    known = values[np.isfinite(values)][-count:]
+    return float(known.mean()) if len(known) else math.nan
+
+
+def last_days(context: AdviceContext, count: int) -> Signals:
+    """The asset's own signals as the means of its last days of running, a row for each."""
+    days = context.days.rows(slice(-count, None))
+    return Signals(len(days), {name: days.column(name) for name in context.model.asset.sensors})
+
+
+def a_day_of(rate: float, price: float | None) -> float | None:
+    """What that much power (W) or water (m3/s) is worth in a day, if it is some and has a price."""
+    return rate * SECONDS_A_DAY * price if price and rate * price > 0 else None
+
+
+def in_money(
+    daily: float | None, prices: Prices, job: str = "", cost: float | None = None
+) -> tuple[str, dict[str, Any]]:
+    """How a sentence about a loss or a gain ends, and the same figures as details.
+
+    >>> in_money(40.0, Prices(), "A wash", 150)[0]
+    ', worth 40 USD a running day. A wash pays back in 4 days.'
+    """
+    if daily is None:
+        return ".", {}
+    ending = f", worth {daily:,.0f} {prices.currency} a running day."
+    details = {"saving_per_day": round(daily, 2)}
+    if cost:
+        days = math.ceil(cost / daily)
+        ending += f" {job} pays back in {days:,} day{'s' * (days > 1)}."
+        details["payback_days"] = round(cost / daily, 1)
+    return ending, details
+
+
+def stands(context: AdviceContext, advice: str, worth: float) -> bool:
+    """Whether advice stands today: it begins at a ``worth`` of one, and lasts down to a half.
+
+    None stands while a sensor is in doubt.
+    """
+    least = 0.5 if context.memory.get(advice) else 1.0
+    standing = bool(worth > least) and "sensor_fault" not in context.causes
+    context.memory[advice] = standing
+    return standing
+
+
+def cleaning_date(
+    context: AdviceContext, costly: str, daily_loss: float | None, cost: float | None
+) -> int | None:
+    """When cleanings and the losses between them cost least, but before any action limit.
+
+    The loss goes with the indicator ``costly``. With no prices only the limits give a date.
+    """
+    waits, drift = _days_to_limits(context), context.drift.get(costly)
+    if drift and daily_loss and cost is not None:
+        waits.append(cheapest_wait(drift.change, drift.rate, daily_loss, cost))
+    wait = min(waits, default=math.inf)
+    return context.time + int(max(wait, 0)) * DAY if wait <= _HORIZON else None
+
+
+def cheapest_wait(change: float, rate: float, daily_loss: float, cost: float) -> float:
+    """In days. A loss that grows by ``g`` a day is best cleaned every ``sqrt(2 cost / g)`` days.
+
+    One that has stopped growing will only go on costing, so it is due now.
+
+    >>> cheapest_wait(-0.01, -0.001, daily_loss=100, cost=2000)  # 10 days into 20
+    10.0
+    """
+    if not rate * change > 0:
+        return 0.0
+    age = change / rate
+    return math.sqrt(2 * cost * age / daily_loss) - age
+
+
+def _days_to_limits(context: AdviceContext) -> list[float]:
+    """For each indicator that the standing deposit has moved, until its band touches its limit."""
+    asset, waits = context.model.asset, []
+    deposits = [c for c in asset.kind.causes if c.action == "clean" and c.name in context.causes]
+    for name, worse in (move for cause in deposits for move in cause.moves.items()):
+        drift = context.drift.get(name)
+        if drift and not drift.held and worse * drift.change > drift.band:
+            left = asset.limit(name) - worse * drift.change
+            if left <= 0:
+                waits.append(0.0)
+            elif worse * drift.rate > 0:
+                waits.append((left - drift.band) / (worse * drift.rate))
+    return waits

@@ -1,0 +1,232 @@
+"""Build an ``Installation``: from the last days' readings or, with none, from the rated point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from twin.errors import InputError
+from twin.frame import Floats, Frame
+from twin.kinds.common.advice import recent
+from twin.kinds.turbocharger.installation import Conditions, Installation, Rating
+from twin.kinds.turbocharger.parameters import (
+    USUAL_MEMBRANE_DROP,
+    USUAL_OUTLET,
+    USUAL_SUCTION,
+    RatedPoint,
+    Turbocharger,
+)
+from twin.physics.ro_train import Feed, Membranes
+from twin.physics.turbocharger import performance
+from twin.physics.turbocharger.circuit import Circuit, FeedPump, fitted_curve, typical_curve
+from twin.properties.water.correlation import REFERENCE_TEMPERATURE
+from twin.spec import quantities as q
+from twin.spec.model import AdviceContext, Calibration, model_of
+
+if TYPE_CHECKING:
+    from twin.kinds.ro_train import RoTrain
+    from twin.kinds.turbocharger.model import TurbochargerModel
+
+_DEMAND_DAYS = 28
+_OF_THE_TRAIN = ("inflow", "recovery", "feed_pressure", "inlet_temperature", "feed_salinity")
+_SPEED_RESERVE = 1.1
+"""Of pressure above the most that it has given, assumed of a drive whose pump curve is unknown."""
+_SALINITIES = np.geomspace(0.2e-3, 70e-3, 200)
+
+
+def production(train: AdviceContext) -> Floats:
+    """The permeate flow on each day that the train ran."""
+    made = train.days.column("inflow") * train.days.column("recovery")
+    return made[np.isfinite(made)]
+
+
+def from_readings(context: AdviceContext) -> Installation:
+    """The plant as it runs today. Raises ``InputError`` if the readings cannot tell.
+
+    Membranes, rotor and pump are all fitted to the same few days, so the installed rotor gives
+    back today's readings, and the instruments' offsets cancel when rotors are compared.
+    """
+    model = cast("TurbochargerModel", context.model)
+    if "train" not in context.links:
+        raise InputError(f"{train_of(model).asset.name} has no baseline yet to compare rotors on")
+    days, linked = context.days, context.links["train"]
+    train = cast("RoTrain", linked.model)
+    read = {name: recent(linked.days, name) for name in _OF_THE_TRAIN}
+    read |= {name: recent(days, name) for name in ("pump_inlet_pressure", "turbine_inlet_pressure")}
+    if lacking := [name for name, value in read.items() if math.isnan(value)]:
+        raise InputError(
+            f"{model.asset.name}: comparing rotors needs the {', '.join(lacking).replace('_', ' ')}"
+            ", which the readings do not give; `desaltwin analyze` says what it left out, and why"
+        )
+    flow, recovery, pressure, temperature, salinity, inlet, turbine_inlet = read.values()
+    permeate = flow * recovery
+    suction, outlet = (
+        float(np.nan_to_num(recent(days, name)))
+        for name in ("feed_pump_suction_pressure", "turbine_outlet_pressure")
+    )
+
+    feed = Feed(flow, temperature, salinity)
+    with np.errstate(all="ignore"):
+        membranes = train.present(linked).fitted(feed, pressure, permeate, math.nan, turbine_inlet)
+        brine = float(membranes.for_permeate(feed, permeate).brine_flow)
+    if not (brine > 0 and suction < inlet < pressure and outlet < turbine_inlet):
+        raise InputError(
+            f"{model.asset.name}: the last days' readings fit no feed pump, turbocharger and train "
+            "in series; check the pressure tags and their units"
+        )
+    drop = turbine_inlet - outlet
+    efficiency = performance.transfer_efficiency(pressure - inlet, drop, flow, brine)
+    nozzle = _shut_nozzle(model, days, performance.nozzle_constant(brine, drop))
+    pump = _pump(model.parameters, flow, inlet - suction, _hardest_duty(days, linked.days, suction))
+    power = recent(days, "feed_pump_power")
+    meter = context.drift.get("feed_pump_efficiency")
+    if power > 0 and not (meter and meter.held):
+        rise = float(pump.full_rise(flow)) if pump.control == "throttle" else inlet - suction
+        pump = replace(pump, efficiency=performance.pump_efficiency(rise, flow, power))
+
+    wear = context.drift.get("efficiency")
+    unworn = efficiency / (1 + wear.change) if wear and wear.change < -wear.band else efficiency
+    target = train.parameters.target
+    wanted = target.permeate_flow if target else float(production(linked)[-_DEMAND_DAYS:].mean())
+    return Installation(
+        model.parameters,
+        train,
+        model.asset.prices,
+        Circuit(pump, efficiency, nozzle, membranes, suction, outlet, (flow, permeate)),
+        _shelf(model, (efficiency, nozzle), unworn),
+        Conditions(temperature, salinity, wanted),
+        tuple(_assumptions(model, train)),
+    )
+
+
+def from_rating(model: TurbochargerModel, water: tuple[float, float] | None = None) -> Installation:
+    """The plant at the rated point of the rotor that it began with.
+
+    That point holds with the plant file's `design_feed`, or else with ``(temperature, salinity)``,
+    or else with the water in which the train's new elements would give it.
+    """
+    train, parameters = train_of(model), model.parameters
+    if model.rotor is None:
+        raise InputError(
+            f"{model.asset.name}: give a month or more of its readings, or list its rotor under "
+            "`rotors`"
+        )
+    rated, stated = parameters.rotors[parameters.first_rotor or ""].rated, parameters.design_feed
+    water = (stated.temperature, stated.salinity) if stated else water
+    flow, permeate = rated.feed_flow, rated.feed_flow - rated.brine_flow
+    pressure = rated.pump_outlet_pressure
+    outlet = min(USUAL_OUTLET, max(pressure - rated.turbine_drop - USUAL_MEMBRANE_DROP, 0.0))
+    suction = min(USUAL_SUCTION, (pressure - rated.boost) / 2)
+
+    new = train.membranes(Calibration())
+    with np.errstate(all="ignore"):
+        temperature, salinity = water or (REFERENCE_TEMPERATURE, _rated_salinity(new, rated))
+        feed = Feed(flow, temperature, salinity)
+        membranes = new.fitted(feed, pressure, permeate, math.nan, rated.turbine_drop + outlet)
+    if not membranes.water_permeability > 0:
+        raise InputError(
+            f"{model.asset.name}: the train cannot give the rotor's rated flows at its rated "
+            "pressure; check `stages`, `rated` and `design_feed`, or give a month of its readings"
+        )
+
+    rise = pressure - rated.boost - suction
+    pump = _pump(parameters, flow, rise, (flow, rise))
+    rating = model.rotor.rated.efficiency, model.rotor.rated.nozzle_constant
+    target = train.parameters.target
+    basis = (
+        "With no readings of the plant, its rated point is taken to hold with a feed of "
+        f"{q.SALINITY.show(salinity)} at {q.TEMPERATURE.show(temperature)}"
+        f"{'.' if stated else '. That is a guess: `design_feed` gives yours.'}"
+    )
+    return Installation(
+        parameters,
+        train,
+        model.asset.prices,
+        Circuit(pump, *rating, membranes, suction, outlet, (flow, permeate)),
+        _shelf(model, rating, rating[0]),
+        Conditions(temperature, salinity, target.permeate_flow if target else permeate),
+        (basis, *_assumptions(model, train)),
+    )
+
+
+def _rated_salinity(membranes: Membranes, rated: RatedPoint) -> float:
+    feed = Feed(rated.feed_flow, REFERENCE_TEMPERATURE, _SALINITIES)
+    needs = membranes.for_permeate(feed, rated.feed_flow - rated.brine_flow).feed_pressure
+    solved = np.isfinite(needs)
+    if not solved.any():
+        return math.nan
+    pressure = rated.pump_outlet_pressure
+    return float(np.interp(pressure, needs[solved], _SALINITIES[solved], math.nan, math.nan))
+
+
+def train_of(model: TurbochargerModel) -> RoTrain:
+    if "train" not in model.asset.links:
+        raise InputError(f"{model.asset.name}: add `train`, the ro_train that it feeds")
+    return cast("RoTrain", model_of(model.asset.links["train"]))
+
+
+def _shelf(model: TurbochargerModel, installed: Rating, unworn: float) -> dict[str, Rating]:
+    """A spare stands to the installed rotor, unworn, as their rated points do.
+
+    The nozzle belongs to the casing, so its wear stays with every rotor.
+    """
+    shelf = {model.installed or "installed": installed}
+    if model.rotor:
+        ours = model.rotor.rated
+        for name, spare in model.parameters.rotors.items():
+            efficiency = unworn * spare.rated.efficiency / ours.efficiency
+            nozzle = installed[1] * spare.rated.nozzle_constant / ours.nozzle_constant
+            shelf.setdefault(name, (efficiency, nozzle))
+    return shelf
+
+
+def _shut_nozzle(model: TurbochargerModel, days: Frame, measured: float) -> float:
+    """The nozzle constant with the auxiliary valve shut."""
+    reach, opening = model.parameters.auxiliary_valve, recent(days, "auxiliary_valve_opening")
+    if math.isfinite(opening):
+        return measured / (1 + reach * opening)
+    rated = model.rotor.rated.nozzle_constant if model.rotor else measured
+    return min(max(rated, measured / (1 + reach)), measured)
+
+
+def _hardest_duty(own: Frame, train: Frame, suction: float) -> tuple[float, float]:
+    """The flow and the rise on the day when the feed pump gave most pressure."""
+    inlet, flow = own.column("pump_inlet_pressure"), train.column("inflow")
+    day, known = np.nanargmax(inlet), np.isfinite(flow)
+    that_day = np.interp(own.times[day], train.times[known], flow[known])
+    return float(that_day), float(inlet[day]) - suction
+
+
+def _pump(
+    parameters: Turbocharger, flow: float, rise: float, hardest: tuple[float, float]
+) -> FeedPump:
+    control = parameters.control
+    if parameters.feed_pump_curve:
+        shutoff, droop = fitted_curve([(p.flow, p.rise) for p in parameters.feed_pump_curve])
+    else:
+        shutoff, droop = typical_curve(*((flow, rise) if control == "none" else hardest))
+        shutoff *= _SPEED_RESERVE if control == "speed" else 1
+    # With no control the pump is on its curve today, and with one it cannot be above it.
+    today = rise + droop * flow**2
+    shutoff = today if control == "none" else max(shutoff, today)
+    return FeedPump(shutoff, droop, parameters.feed_pump_efficiency, control)
+
+
+def _assumptions(model: TurbochargerModel, train: RoTrain) -> Iterator[str]:
+    parameters, prices = model.parameters, model.asset.prices
+    if not parameters.feed_pump_curve:
+        driven = parameters.feed_pump == "variable_speed"
+        reserve = f", with {_SPEED_RESERVE - 1:.0%} of pressure in reserve" if driven else ""
+        yield f"The feed pump's curve is a typical one{reserve}; `feed_pump_curve` gives yours."
+    if train.parameters.target is None:
+        yield "The train has no `target`, so its usual production stands in for one."
+    if prices.electricity is None:
+        yield "There are no costs without `electricity_price`."
+    elif prices.water is None:
+        yield "Water that is not made costs nothing here; `water_price` would count it."
+    if parameters.swap_cost is None and len(parameters.rotors) > 1:
+        yield "There is no payback without `swap_cost`."

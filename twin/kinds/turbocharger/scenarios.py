@@ -1,0 +1,89 @@
+"""The conditions that a rotor must suit if a swap is to last."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twin.frame import DAY, Floats
+from twin.kinds.common.advice import RECENT_DAYS, recent
+from twin.kinds.turbocharger.calibration import production
+from twin.kinds.turbocharger.installation import Conditions
+from twin.physics.turbocharger.seasons import recent_rate, seasonal_change
+from twin.spec.model import AdviceContext
+
+AHEAD = np.array([0.0, 30.0, 60.0])
+"""Days. They are the first columns of an outlook."""
+FORECAST = slice(len(AHEAD))
+STRAIN = len(AHEAD)
+"""The last column: the last fortnight's drift of the water goes on, or demand is at its peak."""
+AS_IS, CLEANED = 0, 1
+"""The rows: the membranes are left alone, or are cleaned today."""
+
+_STRAIN_DAYS = 14.0
+_PEAK_DAYS = 60
+_LEAST_PERMEABILITY = 0.85  # of today's: a plant cleans long before its fouling goes further
+# Half a year shows the temperature's wave. Salinity has lasting steps too, so it needs a whole one.
+_SEASON_SPAN = {"inlet_temperature": 180.0, "feed_salinity": 360.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    conditions: Conditions
+    fouled: bool
+    """Whether a cleaning would restore more than the permeability's uncertainty."""
+
+    @staticmethod
+    def unchanging(today: Conditions) -> Scenarios:
+        permeability = np.ones((2, STRAIN + 1))
+        return Scenarios(
+            Conditions(today.temperature, today.salinity, today.wanted, permeability), False
+        )
+
+    @staticmethod
+    def forecast(train: AdviceContext, today: Conditions) -> Scenarios:
+        wanted = np.full(STRAIN + 1, today.wanted)
+        if train.model.parameters.target is None:
+            wanted[STRAIN] *= _peak_demand(train)
+        drift = train.drift.get("water_permeability")
+        # While the permeability is within its error, so is any trend in it.
+        fouling = min(drift.rate, 0.0) if drift and drift.change < -drift.band else 0.0
+        left = np.maximum(1 + fouling * np.append(AHEAD, _STRAIN_DAYS), _LEAST_PERMEABILITY)
+        regained = max(_after_cleaning(train, "water_permeability"), 1.0)
+        fouled = drift is not None and regained - 1 > drift.band
+        freed = min(_after_cleaning(train, "pressure_drop_coefficient"), 1.0)
+        conditions = Conditions(
+            today.temperature + _change(train, "inlet_temperature"),
+            np.maximum(today.salinity + _change(train, "feed_salinity"), today.salinity / 2),
+            wanted,
+            permeability=np.outer([1.0, regained if fouled else 1.0], left),
+            friction=np.array([[1.0], [freed if fouled else 1.0]]),
+        )
+        return Scenarios(conditions, fouled)
+
+
+def _change(train: AdviceContext, name: str) -> Floats:
+    days, values = (train.days.times - train.days.times[-1]) / DAY, train.days.column(name)
+    season = seasonal_change(days, values, AHEAD, _SEASON_SPAN[name])
+    return np.append(season, recent_rate(days, values) * _STRAIN_DAYS)
+
+
+def _peak_demand(train: AdviceContext) -> float:
+    """The busiest recent day's production over the usual."""
+    made = production(train)[-_PEAK_DAYS:]
+    return float(made.max() / made.mean())
+
+
+def _after_cleaning(train: AdviceContext, indicator: str) -> float:
+    """The indicator after a cleaning, over today's: it would do as well as the last one did."""
+    drift = train.drift.get(indicator)
+    if drift is None:
+        return 1.0
+    restored = drift.baseline
+    kinds = ("cleaning", "new_membranes")
+    last = max((e for e in train.events if e.type in kinds), key=lambda e: e.time, default=None)
+    if last and last.type == "cleaning":
+        after = train.days.between(last.time, None).rows(slice(RECENT_DAYS))
+        restored = float(np.nan_to_num(recent(after, indicator), nan=drift.value))
+    return restored / drift.value

@@ -1,0 +1,135 @@
+"""A train's elements in some state of health: what they do, and what they must be."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from twin.frame import Floats
+from twin.physics.ro_train.solver import State, Unknown, solve
+from twin.physics.ro_train.train import Train
+from twin.properties.water import Water
+from twin.properties.water.correlation import Values
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    flow: Values
+    temperature: Values
+    salinity: Values
+
+    def less(self, water: Water, permeate_flow: Values, permeate_salinity: Values) -> Feed:
+        """The brine that is left, by the balances of mass and salt."""
+        fed = self.flow * water.density(self.salinity, self.temperature)
+        drawn = permeate_flow * water.density(permeate_salinity, self.temperature)
+        salinity = (fed * self.salinity - drawn * permeate_salinity) / (fed - drawn)
+        flow = (fed - drawn) / water.density(salinity, self.temperature)
+        return Feed(flow, self.temperature, salinity)
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """A train at work. Where the equations have no solution, everything is NaN."""
+
+    feed_pressure: Floats
+    brine_pressure: Floats
+    permeate_flow: Floats
+    brine_flow: Floats
+    permeate_salinity: Floats
+    brine_salinity: Floats
+    lead_flux: Floats
+    """Through the first element, which works hardest."""
+
+
+@dataclass(frozen=True, eq=False)
+class Membranes:
+    """The three coefficients are referred to 25 °C."""
+
+    train: Train
+    water_permeability: Values
+    salt_permeability: Values
+    pressure_drop_coefficient: Values
+    """One element's pressure drop at the reference cross-flow."""
+    permeate_pressure: Values = 0.0
+
+    def at_pressure(self, feed: Feed, pressure: Values) -> Operation:
+        """What they make of that feed at that pressure.
+
+        >>> from twin.physics.ro_train import Stage, Train
+        >>> from twin.properties.water import SEAWATER
+        >>> new = Membranes(Train(SEAWATER, (Stage(10, 7),), 37), 3.5e-12, 2e-8, 0.3e5)
+        >>> round(float(new.at_pressure(Feed(90 / 3600, 298.15, 0.035), 55e5).permeate_flow * 3600))
+        41
+        """
+        return self._operation(feed, self._solve("permeate", feed, pressure=pressure))
+
+    def for_permeate(self, feed: Feed, permeate_flow: Values) -> Operation:
+        """How they must be run to draw that much permeate from that feed."""
+        return self._operation(feed, self._solve("pressure", feed, permeate=permeate_flow))
+
+    def fitted(
+        self,
+        feed: Feed,
+        pressure: Values,
+        permeate_flow: Values,
+        permeate_salinity: Values = math.nan,
+        brine_pressure: Values = math.nan,
+    ) -> Membranes:
+        """The membranes that would give those readings.
+
+        Where the permeate's salinity or the brine's pressure is NaN, the coefficient that it
+        would have told stays as it is.
+        """
+        train, temperature = self.train, feed.temperature
+        concentration = permeate_salinity * train.water.density(permeate_salinity, temperature)
+        state = self._solve(
+            "resistance",
+            feed,
+            pressure=pressure,
+            permeate=permeate_flow,
+            salt=permeate_flow * concentration,
+            drop=pressure + train.boost - brine_pressure,
+        )
+        return replace(
+            self,
+            water_permeability=1 / (state.resistance * train.water_correction(temperature)),
+            salt_permeability=state.salt_permeability / train.salt_correction(temperature),
+            pressure_drop_coefficient=state.friction / train.friction_correction(temperature),
+        )
+
+    def _solve(self, unknown: Unknown, feed: Feed, **known: Values) -> State:
+        train, temperature = self.train, feed.temperature
+        known |= {
+            "feed_flow": feed.flow,
+            "temperature": temperature,
+            "salinity": feed.salinity,
+            "pressure": known.get("pressure", math.nan) - self.permeate_pressure,
+            "resistance": 1 / (self.water_permeability * train.water_correction(temperature)),
+            "salt_permeability": self.salt_permeability * train.salt_correction(temperature),
+            "friction": self.pressure_drop_coefficient * train.friction_correction(temperature),
+        }
+        shape = np.broadcast(*known.values()).shape
+        given = np.empty((len(State._fields), *shape))
+        for i, name in enumerate(State._fields):
+            given[i] = known.get(name, math.nan)
+        solved = solve(train, given.reshape(len(given), -1), unknown)
+        return State(*(values.reshape(shape) for values in solved))
+
+    def _operation(self, feed: Feed, state: State) -> Operation:
+        water = self.train.water
+        concentration = state.salt / state.permeate
+        roughly = concentration / water.density(0.0, feed.temperature)
+        permeate_salinity = concentration / water.density(roughly, feed.temperature)
+        brine = feed.less(water, state.permeate, permeate_salinity)
+        pressure = state.pressure + self.permeate_pressure
+        return Operation(
+            feed_pressure=pressure,
+            brine_pressure=pressure + self.train.boost - state.drop,
+            permeate_flow=state.permeate,
+            brine_flow=np.asarray(brine.flow),
+            permeate_salinity=permeate_salinity,
+            brine_salinity=np.asarray(brine.salinity),
+            lead_flux=state.lead_flux,
+        )

@@ -1,0 +1,1 @@
+"""Properties of the fluids: water and seawater, combustion gas, and CoolProp's."""

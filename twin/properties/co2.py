@@ -1,0 +1,60 @@
+"""The properties of CO2 that the cycle needs, from Span and Wagner's equation of state."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twin.frame import Floats
+from twin.properties.fluids import state, tabulated
+
+CRITICAL_PRESSURE = 7_377_300.0
+CRITICAL_TEMPERATURE = 304.128
+TRIPLE_PRESSURE = 517_950.0
+
+# Each table's tolerance is about a hundred-thousandth of what the property spans in a cycle.
+_J_KG, _J_KG_K, _K, _PA = 3.0, 0.01, 0.002, 50.0
+
+enthalpy = tabulated("CO2", "enthalpy", {"pressure": 4e5, "temperature": 3.0}, _J_KG)
+entropy = tabulated("CO2", "entropy", {"pressure": 4e5, "temperature": 3.0}, _J_KG_K)
+vapour_enthalpy = tabulated(
+    "CO2", "enthalpy", {"pressure": 1e5, "temperature": 2.0}, _J_KG, vapour=True
+)
+vapour_entropy = tabulated(
+    "CO2", "entropy", {"pressure": 1e5, "temperature": 2.0}, _J_KG_K, vapour=True
+)
+isentropic_enthalpy = tabulated("CO2", "enthalpy", {"pressure": 8e5, "entropy": 40.0}, _J_KG)
+temperature = tabulated("CO2", "temperature", {"pressure": 10e5, "enthalpy": 10e3}, _K)
+
+_boiling_point = tabulated("CO2", "temperature", {"pressure": 1e5}, _K, quality=1)
+_boiling_pressure = tabulated("CO2", "pressure", {"temperature": 1.0}, _PA, quality=1)
+
+
+def saturation_temperature(pressure: ArrayLike) -> Floats:
+    """NaN where nothing boils: past the critical point, or below the triple point."""
+    p = np.asarray(pressure)
+    return _boiling_point(np.where((p > TRIPLE_PRESSURE) & (p < CRITICAL_PRESSURE), p, np.nan))
+
+
+def saturation_pressure(temperature: ArrayLike) -> Floats:
+    """NaN past the critical point.
+
+    >>> round(float(saturation_pressure(273.15)) / 1e5, 2)
+    34.85
+    """
+    t = np.asarray(temperature)
+    return _boiling_pressure(np.where(t < CRITICAL_TEMPERATURE, t, np.nan))
+
+
+def saturation_dome() -> tuple[Floats, Floats]:
+    """Enthalpies and pressures up the boiling line and down the dew line."""
+    rising = CRITICAL_PRESSURE - np.linspace(1, 0.01, 40) ** 2 * 64e5
+    pressure = np.concatenate([rising, rising[::-1]])
+    return state("CO2", "enthalpy", pressure=pressure, quality=np.repeat([0, 1], 40)), pressure
+
+
+def condensed(pressure: ArrayLike, temperature: ArrayLike) -> Floats:
+    """The temperature, brought down to the liquid's side of the saturation line if there is one.
+
+    A thermometer on saturated liquid reads above the line half of the time.
+    """
+    liquid = saturation_temperature(pressure) - 5 * _K
+    return np.where(np.asarray(temperature) > liquid, liquid, temperature)

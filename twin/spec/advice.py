@@ -1,0 +1,36 @@
+"""How far an indicator has drifted, and the advice that a model gives. Numbers are in SI."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from twin.spec.kind import Action
+
+
+@dataclass(frozen=True)
+class Drift:
+    """Where an indicator stands against its baseline, and where it is going."""
+
+    baseline: float
+    value: float
+    """Smoothed over the last day or so."""
+    change: float
+    band: float
+    """A smaller change may be mere error."""
+    rate: float
+    """Of the change, per day; zero where there is no trend."""
+    held: bool
+    """It depends on a suspect sensor, so nothing should be concluded from it."""
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    action: Action
+    summary: str
+    """What to do and why, in a sentence or two with numbers."""
+    rotor: str | None = None
+    due: int | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """JSON values in shown units, each key ending in its unit, such as ``saving_per_day``."""
