@@ -1,126 +1,91 @@
-"""A twin's state as bytes: a JSON header, then its arrays. Loading one runs no code from it."""
+"""A twin's state as bytes, with a fingerprint of all that it was computed under."""
 
-import hashlib
 import json
 import zlib
-from collections.abc import Iterable
-from dataclasses import asdict, fields, is_dataclass
-from typing import Any, get_args, get_type_hints
-
-import numpy as np
+from collections.abc import Collection, Iterable
+from dataclasses import asdict
+from hashlib import sha256
+from typing import NamedTuple
 
 from twin.asset import Asset, Event
+from twin.engine import codec
+from twin.engine.revision import model_revision
 from twin.engine.settings import Settings
 from twin.engine.state import State
 
-FORMAT = 1
-"""A field added to the state with a default needs no new format."""
+FORMAT = 2
+"""Of the header and the codec. A change to the state's classes changes the model revision."""
+_MONEY = ("_cost", "_price")
+"""How the name of a parameter ends if it is a sum of money, which only advice uses."""
 
 
 class StaleSnapshot(Exception):  # noqa: N818  (it names a state, and callers expect it)
-    """The state belongs to other assets, settings or events. Use an older one, or replay."""
+    """The state belongs to other models, assets, settings or events. Use an older one, or replay.
+
+    The message says which.
+    """
 
 
-def fingerprint(assets: Iterable[Asset], settings: Settings, events: Iterable[Event]) -> str:
-    """A digest of everything besides the readings that the state depends on."""
-    described = [
-        [
-            asset.name,
-            asset.kind.name,
-            [indicator.name for indicator in asset.kind.indicators],
-            [output.name for output in asset.kind.outputs],
-            asset.parameters.model_dump(mode="json", exclude_defaults=True),
-            [[name, asdict(sensor)] for name, sensor in asset.sensors.items()],
-            asset.baseline,
-            dict(asset.limits),
-            asdict(asset.prices),
-        ]
-        for asset in assets
-    ]
-    happened = [[e.time, e.asset, e.type, e.rotor, e.signal] for e in events]
-    text = json.dumps([described, asdict(settings), happened], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()
+class Fingerprint(NamedTuple):
+    """Digests of everything besides the readings that the state depends on."""
+
+    model: str
+    assets: str
+    events: str
+    prices: str
+
+    def require(self, stored: "Fingerprint", *, any_prices: bool = False) -> None:
+        """Raises ``StaleSnapshot`` unless a state with the stored fingerprint can be resumed."""
+        if stored.model != self.model:
+            raise StaleSnapshot("it was made by another revision of the models")
+        if stored.assets != self.assets:
+            raise StaleSnapshot("the assets or the settings have changed")
+        if stored.events != self.events:
+            raise StaleSnapshot("a past event has changed")
+        if stored.prices != self.prices and not any_prices:
+            raise StaleSnapshot("a price or a cost has changed")
 
 
-def dump(state: State, digest: str) -> bytes:
-    writer = _Writer()
-    header = json.dumps({"format": FORMAT, "digest": digest, "state": writer.encode(state)})
-    return zlib.compress(b"".join([header.encode(), b"\n", *writer.buffers]), level=1)
+def fingerprint(
+    assets: Collection[Asset], settings: Settings, events: Iterable[Event]
+) -> Fingerprint:
+    described, prices = [], []
+    for asset in assets:
+        parameters = asset.parameters.model_dump(mode="json", exclude_defaults=True)
+        costs = {name: parameters.pop(name) for name in list(parameters) if name.endswith(_MONEY)}
+        sensors = [[name, asdict(sensor)] for name, sensor in asset.sensors.items()]
+        described.append(
+            [asset.name, asset.kind.name, parameters, sensors, asset.baseline, dict(asset.limits)]
+        )
+        prices.append([asdict(asset.prices), costs])
+    return Fingerprint(
+        model=model_revision(asset.kind.name for asset in assets),
+        assets=_digest([described, asdict(settings)]),
+        events=_digest([{**asdict(event), "note": ""} for event in events]),
+        prices=_digest(prices),
+    )
 
 
-def load(snapshot: bytes) -> tuple[State, str]:
-    """The state, and the fingerprint that it was made under."""
+def dump(state: State, made_under: Fingerprint) -> bytes:
+    header = json.dumps({"format": FORMAT, "fingerprint": made_under._asdict()})
+    return zlib.compress(header.encode() + b"\n" + codec.encode(state), level=1)
+
+
+def load(snapshot: bytes, model: str) -> tuple[State, Fingerprint]:
+    """The state and what it was made under. That of another ``model`` revision is not decoded."""
     try:
-        text, _, arrays = zlib.decompress(snapshot).partition(b"\n")
+        text, _, body = zlib.decompress(snapshot).partition(b"\n")
         header = json.loads(text)
         if header["format"] != FORMAT:
             raise StaleSnapshot(
                 f"its format is {header['format']}, and this release reads {FORMAT}"
             )
-        return _Reader(arrays).decode(header["state"]), header["digest"]
+        stored = Fingerprint(**header["fingerprint"])
+        stored._replace(model=model).require(stored)
+        return codec.decode(body, State), stored
     except (zlib.error, ValueError, KeyError, TypeError) as error:
         raise StaleSnapshot(f"it cannot be read: {error}") from error
 
 
-class _Writer:
-    def __init__(self) -> None:
-        self.buffers: list[bytes] = []
-        self.numbers: dict[int, int] = {}
-
-    def encode(self, value: Any) -> Any:
-        if isinstance(value, np.ndarray):
-            self.buffers.append(value.tobytes())
-            return {"array": value.dtype.str, "shape": value.shape}
-        if is_dataclass(value):
-            # A finding is held in two places, and must still be one object when it is read back.
-            if id(value) in self.numbers:
-                return {"same": self.numbers[id(value)]}
-            found = {field.name: self.encode(getattr(value, field.name)) for field in fields(value)}
-            self.numbers[id(value)] = len(self.numbers)
-            return {"class": type(value).__name__, "fields": found}
-        if isinstance(value, dict):
-            return {"dict": {key: self.encode(item) for key, item in value.items()}}
-        if isinstance(value, list | tuple):
-            items = [self.encode(item) for item in value]
-            return {"tuple": items} if isinstance(value, tuple) else items
-        return value.item() if isinstance(value, np.generic) else value
-
-
-def _classes(annotation: Any, found: dict[str, Any]) -> dict[str, Any]:
-    """The dataclasses that an annotation can hold, by name."""
-    parts = get_args(annotation)
-    if isinstance(annotation, type) and is_dataclass(annotation):
-        found[annotation.__name__] = annotation
-        parts = tuple(get_type_hints(annotation).values())
-    for part in parts:
-        _classes(part, found)
-    return found
-
-
-_CLASSES = _classes(State, {})
-
-
-class _Reader:
-    def __init__(self, arrays: bytes) -> None:
-        self.arrays, self.offset = arrays, 0
-        self.objects: list[Any] = []
-
-    def decode(self, value: Any) -> Any:
-        match value:
-            case {"array": dtype, "shape": shape}:
-                array = np.frombuffer(self.arrays, dtype, int(np.prod(shape)), self.offset)
-                self.offset += array.nbytes
-                return array.reshape(shape).copy()
-            case {"same": number}:
-                return self.objects[number]
-            case {"class": name, "fields": found}:
-                built = _CLASSES[name](**{key: self.decode(item) for key, item in found.items()})
-                self.objects.append(built)
-                return built
-            case {"dict": found}:
-                return {key: self.decode(item) for key, item in found.items()}
-            case {"tuple": items}:
-                return tuple(map(self.decode, items))
-            case list():
-                return list(map(self.decode, value))
-        return value
+def _digest(described: object) -> str:
+    return sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:32]

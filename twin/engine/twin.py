@@ -15,6 +15,7 @@ from twin.engine.estimate.history import History
 from twin.engine.estimate.tracking import Tracker, series
 from twin.engine.prepare.instrument_map import InstrumentMap
 from twin.engine.prepare.quality import QualityFilter
+from twin.engine.revision import model_revision
 from twin.engine.settings import Settings
 from twin.engine.state import State
 from twin.engine.status import status
@@ -35,15 +36,18 @@ class Twin:
         events: Iterable[Event] = (),
         settings: Settings | None = None,
         snapshot: bytes | None = None,
+        *,
+        any_prices: bool = False,
     ) -> None:
+        """With ``any_prices`` a snapshot is resumed even if prices or costs have changed since."""
         self._instrument_map, self._settings = InstrumentMap(assets), settings or Settings()
         self._take(self._own(events))
         if snapshot is None:
             self._state = self._start()
         else:
-            self._state, digest = snapshots.load(snapshot)
-            if digest != self._fingerprint(self._events):
-                raise snapshots.StaleSnapshot("the assets, settings or past events have changed")
+            revision = model_revision(asset.kind.name for asset in assets)
+            self._state, stored = snapshots.load(snapshot, revision)
+            self._fingerprint(self._events).require(stored, any_prices=any_prices)
 
     @property
     def watermark(self) -> int | None:
@@ -113,8 +117,7 @@ class Twin:
         """Replace the maintenance events. Raises ``StaleSnapshot`` if that changes the past."""
         own = self._own(events)
         if own != self._events:
-            if self._fingerprint(own) != self._fingerprint(self._events):
-                raise snapshots.StaleSnapshot("an event before the watermark has changed")
+            self._fingerprint(own).require(self._fingerprint(self._events))
             self._take(own)
 
     def snapshot(self) -> bytes:
@@ -141,7 +144,7 @@ class Twin:
             faulty=np.zeros(len(self._instrument_map.instruments), bool),
         )
 
-    def _fingerprint(self, events: tuple[Event, ...]) -> str:
+    def _fingerprint(self, events: tuple[Event, ...]) -> snapshots.Fingerprint:
         now = self._state.watermark
         past = [event for event in events if now is not None and event.time <= now]
         return snapshots.fingerprint(self._instrument_map.assets.values(), self._settings, past)
