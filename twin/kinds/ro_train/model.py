@@ -6,10 +6,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from twin.asset import Asset
 from twin.frame import Floats, Mask
 from twin.kinds.ro_train import cleaning, coverage, trends
 from twin.kinds.ro_train.inverse import Inverse
@@ -19,13 +20,9 @@ from twin.kinds.ro_train.tuning import Tuning
 from twin.physics.ro_train import Membranes
 from twin.physics.ro_train.train import warmth
 from twin.spec import quantities as q
+from twin.spec.advice import Recommendation
 from twin.spec.kind import Cause, Indicator
-from twin.spec.model import Calibration, Health, Model, Signals
-
-if TYPE_CHECKING:
-    from twin.asset import Asset
-    from twin.spec.advice import Recommendation
-    from twin.spec.model import AdviceContext
+from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
 
 COEFFICIENTS = ("water_permeability", "salt_permeability", "pressure_drop_coefficient")
 _CALIBRATED = (*COEFFICIENTS, "permeate_pressure")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
@@ -11,15 +11,13 @@ from twin.errors import InputError
 from twin.frame import DAY, Floats
 from twin.kinds.common.advice import RECENT_DAYS
 from twin.kinds.turbocharger.calibration import from_readings, production
+from twin.kinds.turbocharger.casing import Casing
 from twin.kinds.turbocharger.choice import MARGIN, adjustment, recommend
 from twin.kinds.turbocharger.installation import LEAST_TOLERANCE
 from twin.kinds.turbocharger.options import INSTALLED, Comparison
 from twin.kinds.turbocharger.scenarios import AS_IS, Scenarios
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
-
-if TYPE_CHECKING:
-    from twin.kinds.turbocharger.model import TurbochargerModel
 
 LASTING_DAYS = 14
 """Of running off the target, two days excepted. A storm or a shift of the tide is over sooner."""
@@ -48,7 +46,7 @@ def held_back(context: AdviceContext) -> str | None:
 
 def advise(context: AdviceContext) -> list[Recommendation]:
     """The advice that stands today. The circuit is solved only when something has moved."""
-    memory, model = context.memory, cast("TurbochargerModel", context.model)
+    memory, model = context.memory, cast(Casing, context.model)
     if memory.get("installed") != model.installed:
         memory.clear()
         memory["installed"] = model.installed
@@ -108,7 +106,7 @@ def _reconsider(
 
 def _runs_at_a_spares_duty(context: AdviceContext) -> bool:
     """Whether the membrane pressure has long been nearer to a spare's rating than to its own."""
-    model = cast("TurbochargerModel", context.model)
+    model = cast(Casing, context.model)
     pressure = context.links["train"].days.column("feed_pressure")
     pressure, parameters = pressure[np.isfinite(pressure)][-ECONOMY_DAYS:], model.parameters
     return any(

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
 from twin.errors import InputError
 from twin.frame import Floats, Frame
 from twin.kinds.common.advice import recent
+from twin.kinds.ro_train import RoTrain
+from twin.kinds.turbocharger.casing import Casing
 from twin.kinds.turbocharger.installation import Conditions, Installation, Rating
 from twin.kinds.turbocharger.parameters import (
     USUAL_MEMBRANE_DROP,
@@ -26,10 +28,6 @@ from twin.physics.turbocharger.circuit import Circuit, FeedPump, fitted_curve, t
 from twin.properties.water.correlation import REFERENCE_TEMPERATURE
 from twin.spec import quantities as q
 from twin.spec.model import AdviceContext, Calibration, model_of
-
-if TYPE_CHECKING:
-    from twin.kinds.ro_train import RoTrain
-    from twin.kinds.turbocharger.model import TurbochargerModel
 
 _DEMAND_DAYS = 28
 _OF_THE_TRAIN = ("inflow", "recovery", "feed_pressure", "inlet_temperature", "feed_salinity")
@@ -50,11 +48,11 @@ def from_readings(context: AdviceContext) -> Installation:
     Membranes, rotor and pump are all fitted to the same few days, so the installed rotor gives
     back today's readings, and the instruments' offsets cancel when rotors are compared.
     """
-    model = cast("TurbochargerModel", context.model)
+    model = cast(Casing, context.model)
     if "train" not in context.links:
         raise InputError(f"{train_of(model).asset.name} has no baseline yet to compare rotors on")
     days, linked = context.days, context.links["train"]
-    train = cast("RoTrain", linked.model)
+    train = cast(RoTrain, linked.model)
     read = {name: recent(linked.days, name) for name in _OF_THE_TRAIN}
     read |= {name: recent(days, name) for name in ("pump_inlet_pressure", "turbine_inlet_pressure")}
     if lacking := [name for name, value in read.items() if math.isnan(value)]:
@@ -103,7 +101,7 @@ def from_readings(context: AdviceContext) -> Installation:
     )
 
 
-def from_rating(model: TurbochargerModel, water: tuple[float, float] | None = None) -> Installation:
+def from_rating(model: Casing, water: tuple[float, float] | None = None) -> Installation:
     """The plant at the rated point of the rotor that it began with.
 
     That point holds with the plant file's `design_feed`, or else with ``(temperature, salinity)``,
@@ -163,13 +161,13 @@ def _rated_salinity(membranes: Membranes, rated: RatedPoint) -> float:
     return float(np.interp(pressure, needs[solved], _SALINITIES[solved], math.nan, math.nan))
 
 
-def train_of(model: TurbochargerModel) -> RoTrain:
+def train_of(model: Casing) -> RoTrain:
     if "train" not in model.asset.links:
         raise InputError(f"{model.asset.name}: add `train`, the ro_train that it feeds")
-    return cast("RoTrain", model_of(model.asset.links["train"]))
+    return cast(RoTrain, model_of(model.asset.links["train"]))
 
 
-def _shelf(model: TurbochargerModel, installed: Rating, unworn: float) -> dict[str, Rating]:
+def _shelf(model: Casing, installed: Rating, unworn: float) -> dict[str, Rating]:
     """A spare stands to the installed rotor, unworn, as their rated points do.
 
     The nozzle belongs to the casing, so its wear stays with every rotor.
@@ -184,7 +182,7 @@ def _shelf(model: TurbochargerModel, installed: Rating, unworn: float) -> dict[s
     return shelf
 
 
-def _shut_nozzle(model: TurbochargerModel, days: Frame, measured: float) -> float:
+def _shut_nozzle(model: Casing, days: Frame, measured: float) -> float:
     """The nozzle constant with the auxiliary valve shut."""
     reach, opening = model.parameters.auxiliary_valve, recent(days, "auxiliary_valve_opening")
     if math.isfinite(opening):
@@ -216,7 +214,7 @@ def _pump(
     return FeedPump(shutoff, droop, parameters.feed_pump_efficiency, control)
 
 
-def _assumptions(model: TurbochargerModel, train: RoTrain) -> Iterator[str]:
+def _assumptions(model: Casing, train: RoTrain) -> Iterator[str]:
     parameters, prices = model.parameters, model.asset.prices
     if not parameters.feed_pump_curve:
         driven = parameters.feed_pump == "variable_speed"

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from twin.asset import Prices
 from twin.frame import Floats, Mask
 from twin.kinds.common.advice import SECONDS_A_DAY
+from twin.kinds.ro_train import RoTrain
 from twin.kinds.turbocharger.parameters import Turbocharger
 from twin.physics.ro_train import Feed, Membranes, Operation
 from twin.physics.turbocharger.circuit import Circuit, Point
 from twin.properties.water.correlation import Values
-
-if TYPE_CHECKING:
-    from twin.kinds.ro_train import RoTrain
 
 USUAL_TOLERANCE = 0.05
 """Round the present production, for a train that has no target."""

@@ -2,37 +2,21 @@
 
 from __future__ import annotations
 
-import copy
-from typing import TYPE_CHECKING, Self
-
 import numpy as np
 
-from twin.errors import InputError
 from twin.frame import Floats, Mask
 from twin.kinds.turbocharger import advice
-from twin.kinds.turbocharger.parameters import Rotor, Turbocharger
+from twin.kinds.turbocharger.casing import Casing
 from twin.physics.turbocharger import performance
+from twin.spec.advice import Recommendation
 from twin.spec.kind import Indicator
-from twin.spec.model import Calibration, Health, Model, Signals, model_of
-
-if TYPE_CHECKING:
-    from twin.asset import Asset, Event
-    from twin.spec.advice import Recommendation
-    from twin.spec.model import AdviceContext
+from twin.spec.model import AdviceContext, Calibration, Health, Signals, model_of
 
 _LEAST_PRESSURE = 3e5  # Pa: the pretreatment alone gives this much, as it does in a flush
 _LEAST_LOAD = 0.3  # of the rated flow, where the turbine drop is under a tenth of its rating
 
 
-class TurbochargerModel(Model[Turbocharger]):
-    def __init__(self, asset: Asset) -> None:
-        super().__init__(asset)
-        self.installed = self.parameters.first_rotor
-
-    @property
-    def rotor(self) -> Rotor | None:
-        return self.parameters.rotors.get(self.installed or "")
-
+class TurbochargerModel(Casing):
     def flows(self, signals: Signals) -> tuple[Floats, Floats]:
         """Feed and brine. One that has no meter follows from the other and the train's permeate."""
         feed, brine = signals["feed_flow"], signals["brine_flow"]
@@ -147,16 +131,3 @@ class TurbochargerModel(Model[Turbocharger]):
 
     def advise(self, context: AdviceContext) -> list[Recommendation]:
         return advice.advise(context)
-
-    def after(self, event: Event) -> Self:
-        if event.type != "rotor_swap":
-            return self
-        swapped = copy.copy(self)
-        swapped.installed = event.rotor
-        if self.parameters.rotors and swapped.rotor is None:
-            given = f"{event.rotor!r} is not listed" if event.rotor else "no rotor is named"
-            raise InputError(
-                f"rotor_swap on {self.asset.name}: {given}. Name the one that was put in: "
-                f"{', '.join(self.parameters.rotors)}."
-            )
-        return swapped

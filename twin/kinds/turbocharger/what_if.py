@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import Annotated, Any, cast
 
 from pydantic import Field
 
@@ -12,15 +12,13 @@ from twin.kinds.turbocharger.advice import held_back
 from twin.kinds.turbocharger.calibration import from_rating, from_readings
 from twin.kinds.turbocharger.choice import chosen, recommend
 from twin.kinds.turbocharger.installation import Conditions, Installation
+from twin.kinds.turbocharger.model import TurbochargerModel
 from twin.kinds.turbocharger.options import Comparison, shown
 from twin.kinds.turbocharger.parameters import check_feed
 from twin.kinds.turbocharger.scenarios import Scenarios
 from twin.spec import quantities as q
 from twin.spec.model import AdviceContext
 from twin.spec.parameters import Flow, Parameters, Salinity, Temperature
-
-if TYPE_CHECKING:
-    from twin.kinds.turbocharger.model import TurbochargerModel
 
 
 class Overrides(Parameters):
@@ -46,7 +44,7 @@ def what_if(
     """
     overrides = overrides or Overrides()
     if isinstance(basis, AdviceContext) and "train" not in basis.links:
-        basis = cast("TurbochargerModel", basis.model)  # Its train is still learning.
+        basis = cast(TurbochargerModel, basis.model)  # Its train is still learning.
     if isinstance(basis, AdviceContext):
         installation, doubt = _supposing(from_readings(basis), overrides), held_back(basis)
         scenarios = Scenarios.forecast(basis.links["train"], installation.today)
