@@ -10,13 +10,7 @@ from service.demo.gateway import by_tag, messages
 from service.plant import Plant
 from twin.asset import Event
 from twin.frame import DAY, HOUR, MINUTE, SECOND, Frame, Times
-from twin.kinds.co2_refrigeration import simulator as co2_refrigeration
-from twin.kinds.common.simulation import measure
-from twin.kinds.gas_turbine import simulator as gas_turbine
-from twin.kinds.med import simulator as med
-from twin.kinds.partial_admission_turbine import simulator as partial_admission_turbine
-from twin.kinds.pro import simulator as pro
-from twin.kinds.turbocharger import simulator as turbocharger
+from twin.kinds.common.simulation import Simulation, measure
 
 HISTORY = 150 * DAY
 """How long before the demo's first start the plant was commissioned."""
@@ -27,13 +21,8 @@ _MOST_ROWS, _LIVE_ROWS = 360, 12
 
 
 def readings(plant: Plant, times: Times, start: int, events: Sequence[Event] = ()) -> Frame:
-    """By tag. The work that users record, such as a rotor swap, is done in the simulation too."""
-    swaps = tuple((event.time, event.rotor) for event in events if event.rotor)
-    truth = turbocharger.demo(plant.assets, times, start, swaps)
-    for simulator in gas_turbine, partial_admission_turbine, pro:
-        truth |= simulator.demo(plant.assets, times, start, events)
-    for simulator in co2_refrigeration, med:
-        truth |= simulator.demo(plant.assets, times, start)
+    """By tag. The maintenance that users record is done in the simulation too."""
+    truth = Simulation(plant.assets, times, start, events).truth()
     frames = {name: measure(plant.assets[name], times, truth[name], _SEED) for name in truth}
     return by_tag(plant.tags, frames)
 

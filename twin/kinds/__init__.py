@@ -1,6 +1,12 @@
-"""The asset kinds. A new one is a module here that defines ``KIND``, and its name in ``NAMES``."""
+"""The asset kinds. Each is a folder here whose package defines ``KIND``, and a line in ``NAMES``.
+
+The rest of a folder is found by its file name, and is loaded only by the command that needs it.
+docs/architecture.md lists those files.
+"""
 
 from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
 
 from twin.spec.kind import Kind
 
@@ -21,3 +27,9 @@ def get_kind(name: str) -> Kind:
         raise KeyError(name)
     kind: Kind = import_module(f"{__name__}.{name}").KIND
     return kind
+
+
+def module_of(name: str, module: str) -> ModuleType | None:
+    """A module of that kind's folder, such as its ``simulator``; ``None`` if it has no such."""
+    path = f"{__name__}.{name}.{module}"
+    return import_module(path) if find_spec(path) else None

@@ -10,10 +10,9 @@ from service.demo.gateway import by_tag
 from service.plant import load_plant
 from tests.support.planted import EXAMPLES, START, day
 from twin.frame import HOUR, iso
-from twin.kinds.common.simulation import measure
+from twin.kinds.common.simulation import Simulation, measure
 from twin.kinds.ro_train import simulator as ro_train
 from twin.kinds.ro_train.scenario import Scenario
-from twin.kinds.turbocharger import simulator as turbocharger
 
 TRAIN = """<b>"a", b'; --"""
 TURBO = "توربو $x^$ 涡轮"
@@ -55,7 +54,7 @@ def fouling(folder):
     times = np.arange(START, day(80), 3 * HOUR)
 
     def simulate(assets):
-        truth = turbocharger.demo(assets, times, START)
+        truth = Simulation(assets, times, START).truth()
         return {name: measure(assets[name], times, truth[name], seed=1) for name in assets}
 
     files, table = _write(folder, text, simulate)

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import asdict
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -11,17 +10,10 @@ from tests.support.planted import START, example
 from tests.twin.engine.plants import alter, every
 from twin.engine import Twin, groups
 from twin.frame import HOUR
-from twin.kinds.common.simulation import measure
+from twin.kinds import NAMES
+from twin.kinds.common.simulation import Simulation, measure
 
-EXAMPLES = {
-    "ro_train": ["ro_train"],
-    "ro_brackish": ["ro_train"],
-    "turbocharger": ["turbocharger"],
-    "cogeneration": ["co2_refrigeration", "med"],
-    "gas_turbine": ["gas_turbine"],
-    "partial_admission_turbine": ["partial_admission_turbine"],
-    "pro": ["pro"],
-}
+EXAMPLES = (*NAMES, "ro_brackish", "cogeneration")
 
 
 def spoiled(random):
@@ -42,10 +34,8 @@ def spoiled(random):
 
 def run_rough(name, seed):
     assets, times, random = example(name), every(6 * HOUR, 70), np.random.default_rng(seed)
-    frames = {}
-    for simulator in EXAMPLES[name]:
-        truth = import_module(f"twin.kinds.{simulator}.simulator").demo(assets, times, START)
-        frames |= {own: measure(assets[own], times, truth[own], seed) for own in truth}
+    truth = Simulation(assets, times, START).truth()
+    frames = {own: measure(assets[own], times, truth[own], seed) for own in truth}
     tags = sorted({s.tag for asset in assets.values() for s in asset.sensors.values() if s.tag})
     for tag in random.choice(tags, random.integers(1, 5)):
         alter(assets, frames, tag, spoiled(random))

@@ -11,9 +11,9 @@ from tests.support.command import desaltwin
 from tests.support.outside import reference_data
 from tests.support.planted import START, day, example, hours, watch, without
 from twin.asset import Prices, Sensor
-from twin.kinds.common.simulation import ramp
+from twin.kinds.common.simulation import Simulation, ramp
 from twin.kinds.gas_turbine.parameters import GasTurbine
-from twin.kinds.gas_turbine.simulator import FRAME, MICROTURBINE, demo, fouled, simulate
+from twin.kinds.gas_turbine.simulator import FRAME, MICROTURBINE, fouled, simulate
 from twin.physics.gas_turbine.cycle import Wear
 from twin.spec.model import model_of
 
@@ -206,7 +206,7 @@ def test_it_says_what_it_cannot_judge():
 
 def test_the_demo_fouls_its_compressor():
     assets, times = example("gas_turbine"), hours(170)
-    outcome = watch(assets, times, demo(assets, times, START))
+    outcome = watch(assets, times, Simulation(assets, times, START).truth())
     assert causes(outcome) == {"compressor_fouling"}
 
 

@@ -18,8 +18,8 @@ from tests.support.planted import (
     without,
 )
 from twin.asset import Event, Sensor
-from twin.kinds.common.simulation import ramp
-from twin.kinds.pro.simulator import Wear, demo, fouled, simulate
+from twin.kinds.common.simulation import Simulation, ramp
+from twin.kinds.pro.simulator import Wear, fouled, simulate
 from twin.kinds.ro_train import simulator as ro_train
 from twin.kinds.ro_train.scenario import Scenario
 from twin.spec.model import model_of
@@ -169,6 +169,7 @@ def test_on_a_trains_brine_it_needs_no_instruments_for_its_draw(tmp_path):
 def test_the_demo_fouls_until_it_is_cleaned():
     assets, times = example("pro"), hours(175)[::3]
     events = [Event(day(160), "osmotic", "cleaning")]
-    (finding,) = watch(assets, times, demo(assets, times, START, events), events=events).findings
+    truth = Simulation(assets, times, START, events).truth()
+    (finding,) = watch(assets, times, truth, events=events).findings
     assert finding.cause == "fouling"
     assert finding.raised_at < day(150) < day(160) <= finding.cleared_at

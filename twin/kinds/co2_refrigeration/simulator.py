@@ -3,16 +3,15 @@
 Its compressors and exchangers follow other curves than the twin assumes, as a real plant's would.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from twin.asset import Asset
 from twin.frame import DAY, Floats, Times
 from twin.kinds.co2_refrigeration.parameters import Co2Parameters
-from twin.kinds.common.simulation import ramp
-from twin.kinds.gas_turbine.simulator import cycle as wave
+from twin.kinds.common.simulation import Simulation, Truth, ramp, wave
 from twin.physics.co2_refrigeration.cycle import Conditions, solve
 from twin.properties import co2
 from twin.properties.water.correlation import Values
@@ -103,14 +102,9 @@ def _controlled_pressure(outlet: Floats) -> Floats:
     return np.minimum(condensing + 2.2e5 * np.maximum(outlet - knee, 0), 110e5)
 
 
-def demo(assets: Mapping[str, Asset], times: Times, start: int) -> dict[str, dict[str, Floats]]:
+def demo(asset: Asset, plant: Simulation) -> Truth:
     """The gas cooler starts to foul in the fourth month."""
-    wear = Wear(gas_cooler_approach=1 + np.minimum(ramp(times, start + 100 * DAY, 80), 1.3))
-    heaters = {heater.name for asset in assets.values() for heater in asset.links.values()}
-    return {
-        name: simulate(
-            asset.parameters, times, wear, HEAT_RECOVERY_PRESSURE if name in heaters else 50e5
-        )
-        for name, asset in assets.items()
-        if isinstance(asset.parameters, Co2Parameters)
-    }
+    progress = ramp(plant.times, plant.start + 100 * DAY, 80)
+    wear = Wear(gas_cooler_approach=1 + np.minimum(progress, 1.3))
+    least = HEAT_RECOVERY_PRESSURE if plant.served(asset) else 50e5
+    return {asset.name: simulate(cast(Co2Parameters, asset.parameters), plant.times, wear, least)}

@@ -1,13 +1,12 @@
 """Simulated gas turbines: true SI values through seasons and load changes, with planted faults."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from twin.asset import Asset, Event
+from twin.asset import Asset
 from twin.frame import DAY, Floats, Times
-from twin.kinds.common.simulation import ramp
+from twin.kinds.common.simulation import Simulation, Truth, since_repair, wave
 from twin.kinds.gas_turbine.cycle_calculator import Cycle, build
 from twin.physics.gas_turbine.cycle import Machine, Wear
 from twin.properties.gas import ISO_HUMIDITY, Values
@@ -50,11 +49,6 @@ FRAME = Engine(
 )
 
 
-def cycle(times: Times, days: float, peak: float = 0.0) -> Floats:
-    """A cosine with that period, at its highest ``peak`` days after 1970 began."""
-    return np.cos(2 * np.pi * (times / DAY - peak) / days)
-
-
 def simulate(
     engine: Engine,
     times: Times,
@@ -63,10 +57,10 @@ def simulate(
     stack_temperature: float = 393.15,
 ) -> dict[str, Floats]:
     """A coastal site whose demand follows the day, and is highest in summer."""
-    summer, afternoon = cycle(times, 365.25, peak=200), cycle(times, 1, peak=0.6)
-    temperature = q.TEMPERATURE.to_si(21 + 11 * summer + 4 * afternoon + 2 * cycle(times, 6.3))
-    pressure = q.ATMOSPHERE - 500 * summer + 600 * cycle(times, 8.7)
-    demand = 0.62 + 0.15 * summer + 0.3 * afternoon + 0.1 * cycle(times, 7)
+    summer, afternoon = wave(times, 365.25, peak=200), wave(times, 1, peak=0.6)
+    temperature = q.TEMPERATURE.to_si(21 + 11 * summer + 4 * afternoon + 2 * wave(times, 6.3))
+    pressure = q.ATMOSPHERE - 500 * summer + 600 * wave(times, 8.7)
+    demand = 0.62 + 0.15 * summer + 0.3 * afternoon + 0.1 * wave(times, 7)
     throttle, machine = np.clip(demand, 0, 1), engine.machine
     share = machine.air_share(throttle)
 
@@ -98,22 +92,8 @@ def fouled(progress: Values) -> Wear:
     return Wear(compressor_efficiency=1 - 0.02 * progress, compressor_flow=1 - 0.04 * progress)
 
 
-def since_repair(times: Times, onset: int, days: float, repairs: Sequence[Event]) -> Floats:
-    """A fault's progress, which stops a little past one. Each repair undoes it for a month."""
-    progress = ramp(times, onset, days)
-    for time in sorted(repair.time for repair in repairs):
-        progress = np.where(times < time, progress, ramp(times, max(onset, time + 30 * DAY), days))
-    return np.minimum(progress, 1.2)
-
-
-def demo(
-    assets: Mapping[str, Asset], times: Times, start: int, events: Sequence[Event] = ()
-) -> dict[str, dict[str, Floats]]:
+def demo(asset: Asset, plant: Simulation) -> Truth:
     """The compressor starts to foul in the third month, until it is washed."""
-    truth = {}
-    for name, asset in assets.items():
-        if asset.kind.name == "gas_turbine":
-            washes = [e for e in events if e.asset == name and e.type in ("cleaning", "overhaul")]
-            progress = since_repair(times, start + 70 * DAY, 90, washes)
-            truth[name] = simulate(MICROTURBINE, times, fouled(progress))
-    return truth
+    washes = plant.work(asset, "cleaning", "overhaul")
+    progress = since_repair(plant.times, plant.start + 70 * DAY, 90, washes)
+    return {asset.name: simulate(MICROTURBINE, plant.times, fouled(progress))}

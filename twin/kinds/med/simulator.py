@@ -11,10 +11,7 @@ import numpy as np
 
 from twin.asset import Asset
 from twin.frame import DAY, Floats, Times
-from twin.kinds.co2_refrigeration import simulator as co2_refrigeration
-from twin.kinds.common.simulation import ramp
-from twin.kinds.gas_turbine import simulator as gas_turbine
-from twin.kinds.gas_turbine.simulator import cycle as wave
+from twin.kinds.common.simulation import Simulation, Truth, ramp, wave
 from twin.kinds.med.parameters import MedParameters
 from twin.kinds.med.running import heat_sources
 from twin.physics.med.effects import Feed, distil
@@ -123,15 +120,8 @@ def _surfaces(size: _Size, heater: Floats, effect: Floats) -> Surfaces:
     )
 
 
-def demo(assets: Mapping[str, Asset], times: Times, start: int) -> dict[str, dict[str, Floats]]:
+def demo(asset: Asset, plant: Simulation) -> Truth:
     """The tubes start to scale in the third month."""
-    wear = scaled(np.minimum(ramp(times, start + 60 * DAY, 85), 1.1))
-    truth = {}
-    for name, asset in assets.items():
-        if asset.kind.name == "med":
-            heater = None
-            if link := asset.links.get("heated_by"):
-                kind = gas_turbine if link.kind.name == "gas_turbine" else co2_refrigeration
-                heater = kind.demo(assets, times, start)[link.name]
-            truth[name] = simulate(asset, times, wear, heater)
-    return truth
+    wear = scaled(np.minimum(ramp(plant.times, plant.start + 60 * DAY, 85), 1.1))
+    heater = plant.signals(asset.links["heated_by"]) if asset.links else None
+    return {asset.name: simulate(asset, plant.times, wear, heater)}

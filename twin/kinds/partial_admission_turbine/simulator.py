@@ -4,15 +4,14 @@ Its truth differs from the twin's model, as a real machine's would. It has coeff
 shocks off its design pressure ratio, a mixing loss, heat that leaks from its casing, and friction.
 """
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
 
-from twin.asset import Asset, Event
+from twin.asset import Asset
 from twin.frame import Floats, Times
-from twin.kinds.gas_turbine.simulator import cycle
+from twin.kinds.common.simulation import Simulation, Truth, wave
 from twin.kinds.partial_admission_turbine.parameters import Turbine
 from twin.physics.partial_admission_turbine.expansion import Expansion
 from twin.properties.water.correlation import Values
@@ -37,12 +36,12 @@ class Wear:
 def simulate(asset: Asset, times: Times, wear: Wear | None = None) -> dict[str, Floats]:
     """Its supply follows the day and the season. With nozzle valves, one group shuts at night."""
     turbine, wear = cast(Turbine, asset.parameters), wear or Wear()
-    summer, afternoon = cycle(times, 365.25, peak=200), cycle(times, 1, peak=0.6)
+    summer, afternoon = wave(times, 365.25, peak=200), wave(times, 1, peak=0.6)
     room = q.TEMPERATURE.to_si(21 + 11 * summer + 4 * afternoon)
-    temperature = 445 + 14 * summer + 4 * afternoon + 3 * cycle(times, 5.3)
-    pressure = _SUPPLY * (1 + 0.07 * summer + 0.05 * afternoon + 0.04 * cycle(times, 7))
-    behind = q.ATMOSPHERE - 500 * summer + 600 * cycle(times, 8.7)
-    speed = _SPEED * (1 + 0.03 * cycle(times, 4.1))
+    temperature = 445 + 14 * summer + 4 * afternoon + 3 * wave(times, 5.3)
+    pressure = _SUPPLY * (1 + 0.07 * summer + 0.05 * afternoon + 0.04 * wave(times, 7))
+    behind = q.ATMOSPHERE - 500 * summer + 600 * wave(times, 8.7)
+    speed = _SPEED * (1 + 0.03 * wave(times, 4.1))
     shut = (afternoon < -0.5) & asset.has("admission")
     admission = turbine.admission * np.where(shut, 2 / 3, 1.0)
 
@@ -70,12 +69,6 @@ def simulate(asset: Asset, times: Times, wear: Wear | None = None) -> dict[str, 
     }
 
 
-def demo(
-    assets: Mapping[str, Asset], times: Times, start: int, events: Sequence[Event] = ()
-) -> dict[str, dict[str, Floats]]:
+def demo(asset: Asset, plant: Simulation) -> Truth:
     """It stays healthy."""
-    return {
-        name: simulate(asset, times)
-        for name, asset in assets.items()
-        if asset.kind.name == "partial_admission_turbine"
-    }
+    return {asset.name: simulate(asset, plant.times)}

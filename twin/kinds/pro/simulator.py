@@ -4,15 +4,15 @@ Its truth differs from the twin's model, as a real plant's would. It has finer c
 its own that pressure deforms, its own response to temperature, and a film that thins with flow.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 
-from twin.asset import Asset, Event
+from twin.asset import Asset
 from twin.frame import DAY, Floats, Times
-from twin.kinds.gas_turbine.simulator import cycle, since_repair
+from twin.kinds.common.simulation import Simulation, Truth, since_repair, wave
 from twin.kinds.pro.parameters import Pro
 from twin.kinds.pro.plumbing import across
 from twin.physics.pro.flux import Membrane
@@ -58,20 +58,20 @@ def simulate(
     """RO brine against treated waste water. ``train`` is the truth of a train that supplies it."""
     plant, wear = cast(Pro, asset.parameters), wear or Wear()
     water, area = plant.water, plant.membrane_area
-    summer, afternoon = cycle(times, 365.25, peak=200), cycle(times, 1, peak=0.6)
-    temperature = q.TEMPERATURE.to_si(23 + 6 * summer + 0.5 * afternoon + 0.7 * cycle(times, 9.3))
-    brine = 0.064 * (1 + 0.025 * summer + 0.01 * cycle(times, 14.8))
+    summer, afternoon = wave(times, 365.25, peak=200), wave(times, 1, peak=0.6)
+    temperature = q.TEMPERATURE.to_si(23 + 6 * summer + 0.5 * afternoon + 0.7 * wave(times, 9.3))
+    brine = 0.064 * (1 + 0.025 * summer + 0.01 * wave(times, 14.8))
     draw_flow = _DRAW * area * (1 + 0.05 * summer + 0.05 * afternoon)
     if train:
         temperature, draw_flow = train["feed_temperature"], train["brine_flow"]
         brine = water.salinity(train["brine_conductivity"])
     draw = Solution.of_water(water, brine, temperature)
-    fresh = 0.0005 * (1 + 0.25 * summer + 0.1 * cycle(times, 5.1))
+    fresh = 0.0005 * (1 + 0.25 * summer + 0.1 * wave(times, 5.1))
     if asset.has("draw_osmotic_pressure"):
         draw = Solution.ideal(np.full(len(times), _CLOSED_LOOP), temperature)
         fresh = fresh / 50  # its feed is distilled from the diluted draw
-    feed_flow = _FEED * area * (1 + 0.04 * cycle(times, 7))
-    inlet = pressure * (1 + 0.02 * cycle(times, 6.1))
+    feed_flow = _FEED * area * (1 + 0.04 * wave(times, 7))
+    inlet = pressure * (1 + 0.02 * wave(times, 6.1))
 
     load, warmth = draw_flow / (_DRAW * area), 1 / REFERENCE_TEMPERATURE - 1 / temperature
     drop = 0.6e5 * wear.channel_resistance * load**1.6 * np.exp(-450 * warmth)
@@ -108,15 +108,9 @@ def simulate(
     return {name: np.full(len(times), values) for name, values in truth.items()}
 
 
-def demo(
-    assets: Mapping[str, Asset], times: Times, start: int, events: Sequence[Event] = ()
-) -> dict[str, dict[str, Floats]]:
+def demo(asset: Asset, plant: Simulation) -> Truth:
     """The modules start to foul in the fourth month, until they are cleaned."""
-    truth = {}
-    for name, asset in assets.items():
-        if asset.kind.name == "pro":
-            mends = ("cleaning", "new_membranes", "overhaul")
-            cleanings = [e for e in events if e.asset == name and e.type in mends]
-            progress = since_repair(times, start + 95 * DAY, 90, cleanings)
-            truth[name] = simulate(asset, times, fouled(progress))
-    return truth
+    cleanings = plant.work(asset, "cleaning", "new_membranes", "overhaul")
+    progress = since_repair(plant.times, plant.start + 95 * DAY, 90, cleanings)
+    train = plant.signals(asset.links["draw_from"]) if asset.links else None
+    return {asset.name: simulate(asset, plant.times, fouled(progress), train)}

@@ -13,16 +13,12 @@ import numpy as np
 
 from twin.asset import Asset
 from twin.frame import DAY, HOUR, MINUTE, Floats, Frame, Times
-from twin.kinds.common.simulation import measure, ramp
+from twin.kinds.common.simulation import Simulation, Truth, measure, ramp
 from twin.kinds.ro_train import RoParameters
 from twin.kinds.ro_train.scenario import Fault, Scenario
+from twin.kinds.ro_train.stand_ins import stand_ins
 from twin.physics.ro_train import Channel, Feed, Membranes, Operation, Stage
-from twin.properties.water import Water
-from twin.properties.water.correlation import Values
 from twin.spec import quantities as q
-
-Truth = dict[str, dict[str, Floats]]
-"""Each asset's signals, in SI."""
 
 _KNOT = 30 * MINUTE  # the membranes are solved this often; faster samples are interpolated
 _PERMEATE_PRESSURE = 0.5e5
@@ -76,25 +72,25 @@ def readings(assets: Mapping[str, Asset], times: Times, scenario: Scenario) -> d
     return frames
 
 
-def demo(assets: Mapping[str, Asset], times: Times, start: int) -> Truth:
+def demo(asset: Asset, plant: Simulation) -> Truth:
     """The train fouls from day 40, and the crew cleans it every 110 days."""
     scenario = Scenario(
-        faults=(Fault("fouling", start + 40 * DAY, 90),),
-        cleanings=tuple(start + day * DAY for day in (150, 260)),
+        faults=(Fault("fouling", plant.start + 40 * DAY, 90),),
+        cleanings=tuple(plant.start + day * DAY for day in (150, 260)),
         restored=0.9,
         season=3.0,
     )
-    return simulate(assets, times, scenario)
+    return simulate({train.name: train for train in _chain(asset, plant)}, plant.times, scenario)
 
 
-def stand_ins(signals: Mapping[str, Values], water: Water) -> dict[str, Floats]:
-    """What some plants report in place of a train's ordinary signals."""
-    drop = np.subtract(signals["feed_pressure"], signals["brine_pressure"])
-    recovery = np.divide(signals["permeate_flow"], signals["feed_flow"])
-    return {"differential_pressure": drop, "reported_recovery": recovery} | {
-        f"{stream}_tds": water.dissolved_solids(water.salinity(signals[f"{stream}_conductivity"]))
-        for stream in ("feed", "permeate", "brine")
-    }
+def _chain(asset: Asset, plant: Simulation) -> list[Asset]:
+    """The trains that are joined to it by ``feed_from``, in the order of flow."""
+    chain = [asset]
+    while before := chain[0].links.get("feed_from"):
+        chain.insert(0, before)
+    while after := [other for other in plant.served(chain[-1]) if "feed_from" in other.links]:
+        chain.append(after[0])
+    return chain
 
 
 def _steady(trains: list[Asset], times: Times, scenario: Scenario) -> Truth:

@@ -1,6 +1,5 @@
 """A simulated seawater train with its feed pump and turbocharger, and faults to plant in it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -8,9 +7,9 @@ import numpy as np
 
 from twin.asset import Asset
 from twin.frame import DAY, Floats, Times
-from twin.kinds.common.simulation import ramp
+from twin.kinds.common.simulation import Simulation, Truth, ramp
 from twin.kinds.ro_train import RoParameters
-from twin.kinds.ro_train.simulator import stand_ins
+from twin.kinds.ro_train.stand_ins import stand_ins
 from twin.kinds.turbocharger.model import TurbochargerModel
 from twin.kinds.turbocharger.parameters import USUAL_OUTLET, USUAL_SUCTION, RatedPoint
 from twin.physics.ro_train import Feed
@@ -18,6 +17,9 @@ from twin.physics.turbocharger.circuit import Circuit, FeedPump, fitted_curve
 from twin.physics.turbocharger.seasons import YEAR
 from twin.properties.water.correlation import REFERENCE_TEMPERATURE, Values
 from twin.spec.model import model_of
+
+SOLVES = ("train",)
+"""The pressure that the membranes get depends on their own brine, so the two are solved as one."""
 
 DESIGN_SALINITY = 0.045
 """A warm gulf's, at which the paper's elements need the paper's pressure."""
@@ -50,7 +52,7 @@ class Scenario:
 
 def simulate(
     turbo: Asset, times: Times, scenario: Scenario, design_salinity: float = DESIGN_SALINITY
-) -> dict[str, dict[str, Floats]]:
+) -> Truth:
     """The true signals of a turbocharger and its train, in SI, by asset.
 
     When healthy, at 25 °C and the design salinity, the plant runs at its rotor's rated point.
@@ -129,26 +131,24 @@ def _pump(model: TurbochargerModel, rated: RatedPoint, wear: Values) -> FeedPump
     return FeedPump(shutoff, droop, efficiency, parameters.control)
 
 
-def demo(
-    assets: Mapping[str, Asset], times: Times, start: int, swaps: tuple[tuple[int, str], ...] = ()
-) -> dict[str, dict[str, Floats]]:
+def demo(asset: Asset, plant: Simulation) -> Truth:
     """A year of the paper's plant.
 
     From day 36 the membranes foul, and from day 40 a new outfall nearby makes the feed saltier for
-    good. The crew cleans every 120 days and records nothing. ``swaps`` is as in a ``Scenario``.
+    good. The crew cleans every 120 days and records nothing. A recorded swap is carried out.
     """
-    (turbo,) = (asset for asset in assets.values() if asset.kind.name == "turbocharger")
+    times, start = plant.times, plant.start
     days = (times - start) / DAY
 
-    def wave(period: float) -> Floats:
+    def swing(period: float) -> Floats:
         return np.sin(2 * np.pi * days / period)
 
     since_clean = np.maximum(days - 36, 0) % 120
     saltier = np.minimum(ramp(times, start + 40 * DAY, 20), 1)
     scenario = Scenario(
-        temperature=REFERENCE_TEMPERATURE + 2.5 * wave(YEAR) + 0.4 * wave(11) + 0.3 * wave(1),
-        salinity=DESIGN_SALINITY * (1 + 0.072 * saltier + 0.002 * wave(14.8)),
+        temperature=REFERENCE_TEMPERATURE + 2.5 * swing(YEAR) + 0.4 * swing(11) + 0.3 * swing(1),
+        salinity=DESIGN_SALINITY * (1 + 0.072 * saltier + 0.002 * swing(14.8)),
         fouling=0.125 * -np.expm1(-since_clean / 55),
-        swaps=swaps,
+        swaps=tuple((e.time, e.rotor) for e in plant.work(asset, "rotor_swap") if e.rotor),
     )
-    return simulate(turbo, times, scenario)
+    return simulate(asset, times, scenario)

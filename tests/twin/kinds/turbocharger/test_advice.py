@@ -21,8 +21,8 @@ from tests.support.turbo_plants import (
 from twin.asset import Event
 from twin.engine import Twin
 from twin.frame import DAY, Frame
-from twin.kinds.common.simulation import measure, ramp
-from twin.kinds.turbocharger.simulator import DESIGN_SALINITY, Scenario, demo, simulate
+from twin.kinds.common.simulation import Simulation, measure, ramp
+from twin.kinds.turbocharger.simulator import DESIGN_SALINITY, Scenario, simulate
 from twin.kinds.turbocharger.what_if import what_if
 from twin.physics.turbocharger.seasons import YEAR
 
@@ -195,7 +195,7 @@ def test_a_healthy_rotor_does_what_is_expected_of_it():
 def test_the_demo_plant_fouls_and_needs_a_rotor_and_is_mended_by_both():
     assets, times, done = plant(), hours(190), day(150)
     events = [Event(done, "turbo", "rotor_swap", "high-pressure")]
-    truth = demo(assets, times, START, ((done, "high-pressure"),))
+    truth = Simulation(assets, times, START, events).truth()
     outcome = watch(assets, times, truth, events=events)
     assert outcome.causes <= {("train", "fouling"), ("train", "feed_water")}
     fouling = next(finding for finding in outcome.findings if finding.cause == "fouling")
