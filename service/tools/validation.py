@@ -1,6 +1,6 @@
 """The published values beside the computed ones: as JSON, as text, and as the manual's table.
 
-``python -m service.validation docs/validation.md`` brings that page up to date.
+``python -m service.tools.validation docs/validation.md`` brings that page up to date.
 """
 
 import sys
@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from service.tools.calculators.tables import aligned
+from twin.spec.published import Row
 from twin.validation import all_rows
-from twin.validation.row import Row
 
-MARK = "<!-- From here on, this page is written by `python -m service.validation PAGE`. -->"
+MARK = "<!-- The rest is written by `python -m service.tools.validation PAGE`. -->"
 _HEADINGS = ("Quantity", "Published", "Computed", "Tolerance", "Verdict")
 
 

@@ -136,7 +136,7 @@ def test_a_value_that_moves_fails_even_where_the_paper_has_a_slip(monkeypatch):
 def test_the_manual_shows_the_present_table():
     present = PAGE.read_text("utf-8")
     assert present == validation.page(present, rows()), (
-        "run `python -m service.validation docs/validation.md`"
+        "run `python -m service.tools.validation docs/validation.md`"
     )
 
 

@@ -14,7 +14,6 @@ from service.tools import reference
 from tests.ingest.files.tables import PLANT
 from twin.errors import InputError
 from twin.frame import iso
-from twin.kinds.ro_train.signals import DISSOLVED_SOLIDS
 from twin.spec import quantities as q
 
 ROOT = Path(__file__).parents[2]
@@ -37,8 +36,8 @@ EXAMPLES = sorted((ROOT / "examples").glob("*.toml"))
         ("86 400 m³/day", q.FLOW, 1),
         ("37,5 m2", q.AREA, 37.5),
         ("53 ms/cm", q.CONDUCTIVITY, 5.3),
-        ("35 000 ppm", DISSOLVED_SOLIDS, 35),
-        ("35 g/l", DISSOLVED_SOLIDS, 35),
+        ("35 000 ppm", q.DISSOLVED_SOLIDS, 35),
+        ("35 g/l", q.DISSOLVED_SOLIDS, 35),
         ("1 hp", q.POWER, 745.6999),
         ("36 L/m2h", q.FLUX, 1e-5),
     ],

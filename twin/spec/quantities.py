@@ -53,6 +53,7 @@ MASS_FLOW = Quantity("mass flow", "kg/s", decimals=3)
 CONDUCTIVITY = Quantity("conductivity", "µS/cm", 1e-4, decimals=0)  # S/m, at 25 °C
 SALINITY = Quantity("salinity", "g/kg", 1e-3, decimals=2)  # kg of salt in a kg of solution
 CONCENTRATION = Quantity("concentration", "g/L", decimals=2)  # kg/m3
+DISSOLVED_SOLIDS = Quantity("dissolved solids", "mg/L", 1e-3, decimals=0)  # kg/m3
 POWER = Quantity("power", "kW", 1e3)
 POWER_DENSITY = Quantity("power density", "W/m2", decimals=2)
 ENERGY_PER_VOLUME = Quantity("energy per volume", "kWh/m3", 3.6e6, decimals=2)

@@ -1,11 +1,12 @@
-"""Published values, recomputed. Each source is a module here with a function ``rows``."""
+"""Published values, recomputed: those of seawater, and those in each kind's ``published``."""
 
-from importlib import import_module
-from pkgutil import iter_modules
-
-from twin.validation.row import Row
+from twin import kinds
+from twin.spec.published import Row
+from twin.validation import sharqawy
 
 
 def all_rows() -> list[Row]:
-    sources = sorted(module.name for module in iter_modules(__path__) if module.name != "row")
-    return [row for source in sources for row in import_module(f"{__name__}.{source}").rows()]
+    """In the order of their sources' names."""
+    modules = [sharqawy, *(kinds.module_of(name, "published") for name in kinds.NAMES)]
+    rows: list[Row] = [row for module in modules if module for row in module.rows()]
+    return sorted(rows, key=lambda row: row.source)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from twin.properties.water import seawater
+from twin.spec.published import Row
 from twin.spec.quantities import ZERO_CELSIUS
-from twin.validation.row import Row
 
 SOURCE = "Sharqawy, Lienhard and Zubair 2010"
 

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from service.tools.init.matching import TELLING
-from service.tools.init.tags import Tag
 from service.tools.init.words import INSTRUMENT, MEASURES, words
+from twin.kinds.common.tags import Tag
 
 _OF_A_SIGNAL = TELLING | {*MEASURES, "membrane", "stage"}
 

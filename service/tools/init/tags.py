@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +11,7 @@ from ingest.files.headings import split_unit
 from ingest.files.numbers import is_number
 from service.tools.init.words import MEASURES, instrument, symbol, words
 from twin.frame import Floats
+from twin.kinds.common.tags import Tag
 
 _NUMBERED = ("train", "ro", "swro", "bwro", "skid", "rack", "bank", "line", "unit", "pass", "gt")
 _OTHER_UNIT = re.compile(r"\S{1,5}/\S{1,5}|ppm|NTU|mV|A|V")
@@ -23,22 +23,6 @@ _SUFFIXES = {
     "kgs": "kg/s",
     "mgl": "mg/L",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Tag:
-    name: str
-    typical: float
-    """Its upper quartile, which is a running value even if the plant often stands still."""
-    measure: str | None
-    unit: str | None
-    """As the data states it."""
-    customary_unit: str
-    words: frozenset[str]
-    group: str
-    """Such as ``train_2``, or empty."""
-    stage: int | None
-    description: str
 
 
 def read_tag(name: str, labels: Sequence[str], values: Floats | Sequence[float]) -> Tag:

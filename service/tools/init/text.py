@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from service.plant.keys import keys_of
 from service.plant.schema import FORMAT
-from service.tools.init.assets import Guess, guess_assets
-from service.tools.init.matching import unit_of, used
-from service.tools.init.tags import Tag
+from service.tools.init.assets import guess_assets
+from service.tools.init.matching import unit_of
+from twin.kinds.common.drafting import Guess
+from twin.kinds.common.tags import Tag, unused, used
 
 _MOST_LISTED = 500
 
@@ -38,8 +39,7 @@ def draft(
     for guess in guesses:
         first = guess is next(other for other in guesses if other.kind is guess.kind)
         lines += ["", *_parameters(guess, kind is None, first), "", *_signals(guess, first, chosen)]
-    taken = {tag.name for guess in guesses for tag in used(guess.matches)}
-    if left := [tag for tag in tags if tag.name not in taken]:
+    if left := unused(tags, *(guess.matches for guess in guesses)):
         lines += ["", "# Tags that were not placed, each with a running value:"]
         lines += [f"#   {_toml(tag.name)}: {_about(tag)}" for tag in left[:_MOST_LISTED]]
         lines += [f"#   and {len(left) - _MOST_LISTED:,} more"] * (len(left) > _MOST_LISTED)
@@ -78,7 +78,7 @@ def _parameters(guess: Guess, kind_guessed: bool, options: bool) -> Iterator[str
 def _signals(guess: Guess, options: bool, chosen: dict[str, str]) -> Iterator[str]:
     """``chosen`` holds each tag's unit, which is the same in every asset that reads it."""
     yield f"[assets.{guess.name}.signals]"
-    absent = []
+    absent, wanted = [], [*guess.lacking, *guess.wanted]
     for signal in guess.kind.signals:
         if signal.name in guess.matches:
             tag, score = guess.matches[signal.name]
@@ -90,8 +90,8 @@ def _signals(guess: Guess, options: bool, chosen: dict[str, str]) -> Iterator[st
         elif signal.name in guess.assumed:
             table = f'{{ value = {guess.assumed[signal.name]}, unit = "{signal.quantity.unit}" }}'
             yield f"{signal.name} = {table}  # GUESS: no tag was found, and the twin needs it"
-        elif options or signal.name in guess.wanted:
+        elif options or signal.name in wanted:
             table = f'{{ tag = "", unit = "{signal.quantity.unit}" }}'
-            remark = "FILL IN: " * (signal.name in guess.wanted) + signal.description
+            remark = "FILL IN: " * (signal.name in wanted) + signal.description
             absent.append(f"# {signal.name} = {table}  # {remark}")
     yield from absent

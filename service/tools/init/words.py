@@ -1,9 +1,13 @@
-"""The words in which plants name their tags, reduced to those that signals are named in."""
+"""The words in which plants name their tags, reduced to those that signals are named in.
+
+These are the words that all plants use. Each kind adds its own in its ``words.py``.
+"""
 
 import re
 import unicodedata
 
-from twin.kinds.ro_train.signals import DISSOLVED_SOLIDS
+from twin import kinds
+from twin.kinds.common.tags import Words
 from twin.spec import quantities as q
 
 MEASURES = {
@@ -16,7 +20,7 @@ MEASURES = {
     "speed": (q.SPEED,),
     "angle": (q.ANGLE,),
     "opening": (q.FRACTION,),
-    "tds": (DISSOLVED_SOLIDS,),
+    "tds": (q.DISSOLVED_SOLIDS,),
 }
 
 # With a few in Spanish, French and German.
@@ -27,7 +31,6 @@ _SPELLINGS = {
     "temperature": "temp tmp temperatura temperatur",
     "conductivity": "cond conduct ec conductividad conductivite leitfahigkeit lf",
     "tds": "salinity sdt salinidad salinite salzgehalt",
-    "recovery": "recov conversion recuperacion ausbeute",
     "power": "pwr load potencia puissance leistung",
     "speed": "rpm",
     "opening": "position pos",
@@ -35,93 +38,54 @@ _SPELLINGS = {
     "permeate": "perm prm product prod permeado permeat producto",
     "brine": "concentrate concentrat conc reject rej retentate rechazo salmuera"
     " concentrado konzentrat",
-    "distillate": "dist destilado",
     "inlet": "in suction suct entrada aspiracion entree eintritt vor",
     "outlet": "out discharge disch salida impulsion sortie austritt nach",
-    "membrane": "membranes memb mem membranas membran vessel vessels",
     "pump": "pmp bomba pompe pumpe",
     "water": "agua eau wasser",
-    "turbo": "turbocharger hpb hpt",
     "turbine": "turb",
     "compressor": "comp",
     "ambient": "amb barometric baro atmospheric outside outdoor",
     "heating": "hot",
     "cooling": "cw condenser",
     "seawater": "sw sea raw intake mar mer meer roh",
-    "auxiliary": "aux",
     "feed pump": "hpp bap",
-    "guide vane angle": "igv",
     "stage": "stg st etapa etage stufe",
     "train": "trn tren bastidor strasse",
     "setpoint": "sp set target alarm limit status totalizer totaliser normalized normalised norm",
     "filter": "cartridge strainer mmf dmf uf",
-    "erd": "px",
     "other": "cip flush dosing antiscalant tank bearing winding oil booster backwash osmotic ndp"
     " efficiency",
     "assay": "ph orp sdi turbidity chlorine level",
 }
-_MEANING = {word: meant for meant, words in _SPELLINGS.items() for word in words.split()}
-_KNOWN = sorted({*_MEANING, *_MEANING.values(), "ro"}, key=lambda word: (-len(word), word))
-_COMPOUND = re.compile("({0})s?({0})({0})?({0})?".format("|".join(_KNOWN)))
-
-EXCLUSIVE = frozenset(
-    (
-        "feed",
-        "permeate",
-        "brine",
-        "interstage",
-        "pump",
-        "turbo",
-        "erd",
-        "filter",
-        "setpoint",
-        "other",
-    )
-)
-"""A tag with one of these is only a signal whose own name has it too."""
-
-# A tag that is nothing but one of these symbols. After a colon comes its customary unit.
-_SYMBOLS = {
-    "at": "ambient temperature", "ap": "ambient pressure", "afdp": "inlet filter drop",
-    "cdp": "compressor outlet pressure", "cpd": "compressor outlet pressure",
-    "cdt": "compressor outlet temperature", "ctd": "compressor outlet temperature",
-    "tit": "turbine inlet temperature", "tat": "turbine outlet temperature",
-    "tot": "turbine outlet temperature", "egt": "turbine outlet temperature", "tey": "power:MW",
-    "qf": "feed flow", "qp": "permeate flow", "qb": "brine flow", "qc": "brine flow",
-    "pf": "feed pressure", "pp": "permeate pressure", "pb": "brine pressure",
-    "pc": "brine pressure", "tf": "feed temperature", "cf": "feed conductivity",
-    "cp": "permeate conductivity", "cb": "brine conductivity", "cc": "brine conductivity",
-    "ms": "heating flow", "mf": "feed flow", "md": "distillate flow", "mc": "cooling flow",
-    "tsin": "heating inlet temperature", "tsout": "heating outlet temperature",
-    "tcin": "cooling inlet temperature", "tcout": "cooling outlet temperature",
-    "pv1": "first effect pressure", "pvc": "last effect pressure", "tbt": "top brine temperature",
-}  # fmt: skip
-
-CLEARER_NAMES = {"exhaust_temperature": "recuperator exhaust", "differential_pressure": "membrane"}
-"""Signals whose own names mean something else, or too much, in most plants."""
-
-OTHER_NAMES = {
+# For the signals that several kinds have.
+_OTHER_NAMES = {
     "feed_pressure": ("membrane inlet", "inlet", "feed pump outlet", "turbo feed outlet",
                       "membrane"),
-    "brine_pressure": ("membrane outlet", "turbo brine inlet"),
-    "differential_pressure": ("feed", "brine", "train", "stage", "ro", ""),
-    "reported_recovery": ("recovery", "permeate recovery"),
-    "feed_tds": ("seawater", "inlet"),
     "feed_flow": ("inlet", "feed pump"),
     "brine_flow": ("erd lp outlet", "erd brine"),
     "feed_temperature": ("seawater", "inlet", ""),
     "feed_conductivity": ("seawater", "inlet"),
-    "distillate_flow": ("permeate",),
-    "distillate_conductivity": ("permeate",),
-    "pump_inlet_pressure": ("turbo feed inlet", "turbo pump inlet", "feed pump outlet"),
-    "pump_outlet_pressure": ("turbo feed outlet", "turbo pump outlet"),
-    "turbine_inlet_pressure": ("turbo brine inlet", "turbo turbine inlet"),
-    "turbine_outlet_pressure": ("turbo brine outlet", "turbo turbine outlet"),
-    "inlet_filter_drop": ("filter",),
     "ambient_temperature": ("compressor inlet",),
-    "turbine_outlet_temperature": ("exhaust",),
 }  # fmt: skip
-"""What else a signal goes by, without the word for what it measures."""
+_COMMON = Words(
+    _SPELLINGS, exclusive=("feed", "permeate", "brine", "pump", "filter", "setpoint", "other")
+)
+
+_OF_KIND: dict[str, Words] = {
+    name: module.WORDS if (module := kinds.module_of(name, "words")) else Words()
+    for name in kinds.NAMES
+}
+VOCABULARY = (_COMMON, *_OF_KIND.values())
+EXCLUSIVE = frozenset(word for each in VOCABULARY for word in each.exclusive)
+_SYMBOLS = {symbol: meant for each in VOCABULARY for symbol, meant in each.symbols.items()}
+_MEANING = {
+    word: meant
+    for each in VOCABULARY
+    for meant, spellings in each.spellings.items()
+    for word in spellings.split()
+}
+_KNOWN = sorted({*_MEANING, *_MEANING.values(), "ro"}, key=lambda word: (-len(word), word))
+_COMPOUND = re.compile("({0})s?({0})({0})?({0})?".format("|".join(_KNOWN)))
 
 _INSTRUMENTS = {
     "pd": "drop", "dp": "drop", "p": "pressure", "f": "flow", "t": "temperature",
@@ -157,6 +121,17 @@ def _parts(word: str) -> list[str]:
     compound = None if word in _KNOWN else _COMPOUND.fullmatch(word)
     parts = list(filter(None, compound.groups())) if compound else []
     return parts if any(len(part) > 3 for part in parts) else [word]
+
+
+def names_of(kind: str, signal: str) -> tuple[str, ...]:
+    """What a signal goes by, the best name first.
+
+    >>> names_of("med", "distillate_flow")
+    ('distillate_flow', 'permeate')
+    """
+    own = _OF_KIND[kind]
+    others = own.other_names.get(signal, _OTHER_NAMES.get(signal, ()))
+    return own.clearer_names.get(signal, signal), *others
 
 
 def symbol(name: str) -> tuple[str, str]:

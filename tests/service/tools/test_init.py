@@ -70,7 +70,7 @@ EXPORTS = {
         "System recovery": (0.42, "train reported_recovery fraction"),
         "Seawater TDS": (38, "train feed_tds g/L"),
     },
-    "stand-ins that are not needed, and a drop that the gauges belie": {
+    "stand-ins that are not needed, and a drop that the gauges contradict": {
         "Feed pressure": (65, "train feed_pressure bar"),
         "Brine pressure": (63, "train brine_pressure bar"),
         "PDT-101": (0.4, None),
@@ -163,7 +163,7 @@ EXPORTS = {
         "Rohwassertemperatur": (25, "train feed_temperature degC"),
         "Conductividad agua de mar": (53, "train feed_conductivity mS/cm"),
     },
-    "a pressure exchanger, and names that the values belie": {
+    "a pressure exchanger, and names that the values contradict": {
         "Feed Pressure": (3, None),
         "Membrane Pressure": (65, "train feed_pressure bar"),
         "HP Pump Flow": (51, None),

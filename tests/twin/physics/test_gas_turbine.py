@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from twin.errors import InputError
 from twin.kinds.gas_turbine.cycle_calculator import Cycle, charts, compute, operate
+from twin.kinds.gas_turbine.published import akhlaghi, cgam
 from twin.properties.gas import BURNT, DRY_AIR, STEAM
-from twin.validation import akhlaghi, cgam
 
 cycles = st.builds(
     Cycle,

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from twin.errors import InputError
 from twin.kinds.partial_admission_turbine import calculators as c
+from twin.kinds.partial_admission_turbine import published
 from twin.physics.partial_admission_turbine.expansion import GASES, Expansion
 from twin.physics.partial_admission_turbine.similarity import scale
-from twin.validation import aghaei_tog
 
 gases = st.sampled_from(sorted(GASES))
 expansions = st.builds(
@@ -17,7 +17,7 @@ expansions = st.builds(
 )
 
 
-@pytest.mark.parametrize("row", list(aghaei_tog.rows()), ids=lambda row: row.quantity)
+@pytest.mark.parametrize("row", list(published.rows()), ids=lambda row: row.quantity)
 def test_published_values(row):
     assert row.status != "fails"
 

@@ -10,11 +10,11 @@ from scipy.optimize import brentq
 from twin.errors import InputError
 from twin.kinds.pro import membrane_calculator as patch
 from twin.kinds.pro.plant_calculator import Design, charts, compute, operate
+from twin.kinds.pro.published import rows
 from twin.physics.pro.flux import Membrane
 from twin.physics.pro.module import Streams, outlet, working_area
 from twin.physics.pro.solution import NACL_STRENGTH, Solution, concentration
 from twin.properties.water import SEAWATER
-from twin.validation import fallah
 
 PAPER = patch.Patch().membrane
 BRINE = Streams(Solution.ideal(50e5, 298.15), 0.07, 0.05, 0.5, 23e5, 22e5)
@@ -43,7 +43,7 @@ def equation_13(membrane, draw, feed, pressure):
     return brentq(residual, 1e-15, min(a * draw, 30 / support), xtol=1e-20)
 
 
-@pytest.mark.parametrize("row", list(fallah.rows()), ids=lambda row: row.quantity)
+@pytest.mark.parametrize("row", list(rows()), ids=lambda row: row.quantity)
 def test_published_values(row):
     assert row.status != "fails"
 

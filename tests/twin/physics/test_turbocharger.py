@@ -12,6 +12,7 @@ from tests.support.turbo_plants import DRIVEN, added, plant
 from twin.errors import InputError
 from twin.kinds.turbocharger.calculator import Duty, compute
 from twin.kinds.turbocharger.calibration import from_rating
+from twin.kinds.turbocharger.published import rows
 from twin.physics.ro_train import Feed
 from twin.physics.turbocharger import friction
 from twin.physics.turbocharger.calendar import cheapest_calendar
@@ -19,7 +20,6 @@ from twin.physics.turbocharger.circuit import fitted_curve
 from twin.physics.turbocharger.seasons import YEAR, seasonal_change
 from twin.physics.turbocharger.vibration import blade_pass
 from twin.spec.model import model_of
-from twin.validation.eskandari_sani import rows
 
 CONTROLS = {"none": (), "speed": (DRIVEN,), "throttle": (added("throttle_valve = true"),)}
 

@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from twin.kinds.ro_train import published as watertap
 from twin.properties.water import NACL, SEAWATER, brackish, seawater
-from twin.validation import sharqawy, watertap
+from twin.validation import sharqawy
 
 WATERS = {"seawater": SEAWATER, "nacl": NACL, "brackish": brackish(0.6)}
 

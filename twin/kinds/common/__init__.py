@@ -1,1 +1,1 @@
-"""What the kinds share: advice in money, and simulated instruments."""
+"""What the kinds share: advice in money, simulation, and the means to draft a plant file."""

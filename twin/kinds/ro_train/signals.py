@@ -7,7 +7,6 @@ from twin.spec.kind import Output, Signal, Tolerance
 
 _BAR = 1e5
 _MICROSIEMENS = q.CONDUCTIVITY.scale
-DISSOLVED_SOLIDS = q.Quantity("dissolved solids", "mg/L", 1e-3, decimals=0)  # kg/m3
 _PASSAGE = replace(q.FRACTION, decimals=2)
 
 # Membranes settle within minutes, so only a move as large as a change of set point is unsteady.
@@ -58,10 +57,10 @@ def _conductivity(name: str, description: str, lowest: float, *, expected: bool)
 def _tds(stream: str, lowest: float, *, expected: bool) -> Signal:
     return Signal(
         f"{stream}_tds",
-        DISSOLVED_SOLIDS,
+        q.DISSOLVED_SOLIDS,
         f"Total dissolved solids, in place of {stream}_conductivity",
-        accuracy=Tolerance(DISSOLVED_SOLIDS.to_si(0.5), 0.01),
-        plausible=(DISSOLVED_SOLIDS.to_si(lowest), DISSOLVED_SOLIDS.to_si(160_000)),
+        accuracy=Tolerance(q.DISSOLVED_SOLIDS.to_si(0.5), 0.01),
+        plausible=(q.DISSOLVED_SOLIDS.to_si(lowest), q.DISSOLVED_SOLIDS.to_si(160_000)),
         expected=expected,
         assumed_accuracy=Tolerance(relative=0.05),
     )

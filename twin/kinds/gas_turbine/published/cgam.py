@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from twin.kinds.gas_turbine.cycle_calculator import Cycle, compute
-from twin.validation.row import Row
+from twin.spec.published import Row
 
 SOURCE = "CGAM benchmark"
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from twin.kinds.partial_admission_turbine.calculators import Reading, Running, measure, run
 from twin.physics.partial_admission_turbine.stage import RIG_ADMISSION, aghaei_tog
-from twin.validation.row import Row, Slip
+from twin.spec.published import Row, Slip
 
 SOURCE = "Aghaei Tog and Tousi 2017"
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from twin.kinds.gas_turbine.compressor_calculator import COMPRESSOR
 from twin.kinds.gas_turbine.cycle_calculator import CYCLE
-from twin.validation.row import Row, Slip
+from twin.spec.published import Row, Slip
 
 SOURCE = "Akhlaghi et al. 2015"
 

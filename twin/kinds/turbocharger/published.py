@@ -8,7 +8,7 @@ import numpy as np
 from twin.kinds.turbocharger.calculator import CALCULATOR, Duty, compute
 from twin.physics.turbocharger.similarity import resize_wheel
 from twin.physics.turbocharger.vibration import blade_pass
-from twin.validation.row import Row, Slip
+from twin.spec.published import Row, Slip
 
 SOURCE = "Eskandari Sani 2024"
 

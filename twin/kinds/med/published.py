@@ -5,8 +5,8 @@ from typing import Any
 from twin.kinds.co2_refrigeration.calculator import CYCLE
 from twin.kinds.med.calculators import COGENERATION, energy_saved
 from twin.properties.water.seawater import boiling_point_rise
+from twin.spec.published import Row, Slip
 from twin.spec.quantities import ZERO_CELSIUS
-from twin.validation.row import Row, Slip
 
 SOURCE = "Farsi, Ameri and Mohammadi 2016"
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from twin.physics.ro_train import Channel, Feed, Membranes, Stage, Train
 from twin.properties.water import NACL
-from twin.validation.row import Row, Slip
+from twin.spec.published import Row, Slip
 
 SOURCE = "WaterTAP's reverse-osmosis tests"
 

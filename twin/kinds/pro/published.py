@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from twin.kinds.pro.membrane_calculator import Patch, compute
 from twin.physics.pro.solution import NACL_STRENGTH
-from twin.validation.row import Row, Slip
+from twin.spec.published import Row, Slip
 
 SOURCE = "Fallah and Mohammadpourfard 2011"
 
