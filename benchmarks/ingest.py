@@ -1,6 +1,6 @@
 """Twenty-field JSON at QoS 1, from Mosquitto into InfluxDB, beside Node-RED.
 
-Each contender gets a new broker and database, and the same messages as fast as the broker takes
+Each candidate gets a new broker and database, and the same messages as fast as the broker takes
 them. The clock runs from the first message sent until the last can be read from InfluxDB.
 desaltwin makes each message durable before it acknowledges it; Node-RED does not.
 """
@@ -43,13 +43,13 @@ _SIGNALS = {
     "brine_conductivity": ("mS/cm", 79),
 }
 
-Contender = Callable[[Path, Mosquitto, InfluxDB], Command]
+Candidate = Callable[[Path, Mosquitto, InfluxDB], Command]
 
 
 class Result(NamedTuple):
     rate: float
     microseconds: float
-    """Of the contender's processor time, for each message."""
+    """Of the candidate's processor time, for each message."""
     megabytes: float
 
 
@@ -122,7 +122,7 @@ def _node_red(
     return [program("node"), home / "node_modules/node-red/red.js", "--userDir", folder]
 
 
-def _race(contender: Contender, payloads: list[bytes], last: int) -> Result:
+def _time_ingestion(candidate: Candidate, payloads: list[bytes], last: int) -> Result:
     packets = windows(_TOPIC, payloads)
     with (
         tempfile.TemporaryDirectory() as name,
@@ -131,7 +131,7 @@ def _race(contender: Contender, payloads: list[bytes], last: int) -> Result:
     ):
         query = partial(influx.query, f"{influx.url}/{_DATABASE}")
         query(f"CREATE DATABASE {_DATABASE}")
-        command = contender(Path(name), broker, influx)
+        command = candidate(Path(name), broker, influx)
         with Watched(command, stdout=subprocess.DEVNULL) as watched:
             log = broker.folder / "log"
             wait_until(lambda: re.search(r"^\d+: \S+ 1 ", log.read_text(), re.M), "a subscription")
@@ -165,20 +165,21 @@ def main(arguments: Sequence[str] = ()) -> None:
     if not (home / "node_modules/node-red-contrib-influxdb").exists():
         subprocess.run([program("npm"), "install", "--prefix", home, *_PACKAGES], check=True)
     flow = json.loads(options.flow.read_text()) if options.flow else _flow()
-    contenders: dict[str, Contender] = {
+    candidates: dict[str, Candidate] = {
         "Node-RED": partial(_node_red, home, flow),
         "desaltwin run": partial(_desaltwin, "all"),
         "desaltwin run --role ingest": partial(_desaltwin, "ingest"),
     }
     payloads, last = _messages(options.messages)
     rounds = [
-        [_race(c, payloads, last) for c in contenders.values()] for _ in range(options.rounds)
+        [_time_ingestion(c, payloads, last) for c in candidates.values()]
+        for _ in range(options.rounds)
     ]
     results = [Result(*map(median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)]
 
     print(f"{options.messages:,} messages; the median of {options.rounds} rounds")
     peer = results[0]
-    for name, (rate, microseconds, megabytes) in zip(contenders, results, strict=True):
+    for name, (rate, microseconds, megabytes) in zip(candidates, results, strict=True):
         line = f"{name:28}{rate:8,.0f} messages/s {microseconds:5.0f} µs each {megabytes:5.0f} MB"
         if name != "Node-RED":
             speed, size = rate / peer.rate, megabytes / peer.megabytes

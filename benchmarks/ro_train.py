@@ -35,20 +35,20 @@ def _year(asset: Asset, step: int, seed: int) -> tuple[Times, Signals]:
     return (frame.times[running] - _START) // DAY, signals.rows(running)
 
 
-def _strays(asset: Asset, seed: int) -> dict[str, float]:
+def _deviations(asset: Asset, seed: int) -> dict[str, float]:
     """Each indicator's worst weekly median, in percent from its baseline."""
     model, (days, signals) = model_of(asset), _year(asset, HOUR, seed)
     baseline = days < _BASELINE_DAYS
     values = model.health(signals, model.calibrate(signals.rows(baseline))).values
-    strays = {}
+    deviations = {}
     for indicator in asset.kind.indicators:
         if indicator.role is not Role.CONDITION and not model.missing(indicator):
             own = values[indicator.name]
             usual = np.nanmedian(own[baseline])
             weeks = np.array([np.nanmedian(own[days // 7 == week]) for week in range(52)])
             scale = usual if indicator.relative else 1
-            strays[indicator.name] = float(100 * np.abs((weeks - usual) / scale).max())
-    return strays
+            deviations[indicator.name] = float(100 * np.abs((weeks - usual) / scale).max())
+    return deviations
 
 
 def _seconds(asset: Asset) -> tuple[float, float]:
@@ -71,10 +71,12 @@ def main() -> None:
     for example in "ro_train", "ro_brackish":
         (asset,) = load_plant(_EXAMPLES / f"{example}.toml").assets.values()
         print(f"examples/{example}.toml: worst week of a healthy year, over {_SEEDS} plants")
-        years = [_strays(asset, seed) for seed in range(_SEEDS)]
+        years = [_deviations(asset, seed) for seed in range(_SEEDS)]
         for name in years[0]:
-            strays = [year[name] for year in years]
-            print(f"  {name:32} median {np.median(strays):.1f} %, worst {max(strays):.1f} %")
+            deviations = [year[name] for year in years]
+            print(
+                f"  {name:32} median {np.median(deviations):.1f} %, worst {max(deviations):.1f} %"
+            )
         year, one = _seconds(asset)
         print(f"  CPU: {year:.2f} s for a year of five-minute steps, {1000 * one:.1f} ms for one")
 

@@ -1,4 +1,4 @@
-"""From messages to each asset's frame, with an account of all that was left out."""
+"""From messages to each asset's frame, with a record of all that was left out."""
 
 import logging
 import math
@@ -33,7 +33,7 @@ class Refusal(NamedTuple):
     """Whether it was read, and only lacks a tag of the plant file."""
 
 
-class Sighting(NamedTuple):
+class UnmappedTag(NamedTuple):
     """A tag that the plant file lacks."""
 
     topic: str
@@ -47,7 +47,7 @@ class Sighting(NamedTuple):
 class Batch:
     frames: dict[str, Frame] = field(default_factory=dict)
     refused: list[Refusal] = field(default_factory=list)
-    unmapped: list[Sighting] = field(default_factory=list)
+    unmapped: list[UnmappedTag] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     """By the names of ``spool.Status``."""
     sources: list[tuple[int, Message]] = field(default_factory=list)
@@ -65,7 +65,7 @@ class _Shape(NamedTuple):
 
     columns: list[int]
     mapped: bool
-    doubt: str | None
+    ambiguity: str | None
 
 
 class Batcher:
@@ -84,7 +84,7 @@ class Batcher:
     def _clear(self) -> None:
         self._batch = Batch()
         self._frames: dict[str, list[Frame]] = defaultdict(list)
-        self._strangers: dict[tuple[str, str], int] = {}
+        self._unmapped_columns: dict[tuple[str, str], int] = {}
         """The columns of unmapped names, which follow those of the tags."""
         self._untimed: Counter[tuple[str, int]] = Counter()
         self._empty_lists()
@@ -104,7 +104,7 @@ class Batcher:
                 # It would come out of the spool again at each start, and hold up all behind it.
                 log.exception("a message on %r could not be read", message.topic)
                 batch.refused.append(Refusal(message, f"desaltwin failed on it: {error!r:.200}"))
-            # A few bytes of Sparkplug can stand for hundreds of held values.
+            # A few bytes of Sparkplug can expand to hundreds of held values.
             if len(self._values) > _MOST_UNSORTED:
                 self._sort()
         if self._values:
@@ -119,10 +119,10 @@ class Batcher:
         any_named = any_mapped = False
         arrival = None
         shapes = self._look_up(message.topic, rows)
-        for (spelt, _, values), (columns, mapped, doubt) in zip(rows, shapes, strict=True):
-            if spelt is not None:
+        for (raw_time, _, values), (columns, mapped, ambiguity) in zip(rows, shapes, strict=True):
+            if raw_time is not None:
                 try:
-                    time = read_time(spelt, message.received, self._zone)
+                    time = read_time(raw_time, message.received, self._zone)
                 except PayloadError as error:
                     problem = problem or str(error)
                     continue
@@ -137,17 +137,17 @@ class Batcher:
             self._columns += columns
             self._values += values.values()
             any_named, any_mapped = any_named or bool(columns), any_mapped or mapped
-            problem = problem or doubt
+            problem = problem or ambiguity
         if problem or (any_named and not any_mapped):
             self._batch.refused.append(Refusal(message, problem or _NO_TAG, not problem))
 
     def _arrival(self, message: Message) -> int:
-        """Messages that arrive together go a millisecond apart, lest one overwrite another."""
+        """Messages that arrive together are set 1 ms apart, so that none overwrites another."""
         self._untimed[message.topic, message.received] += 1
         return message.received + self._untimed[message.topic, message.received] - 1
 
     def _look_up(self, topic: str, rows: list[Row]) -> list[_Shape]:
-        """Find every name's column before any is filled, as a later name may cast doubt."""
+        """Find every name's column before any is filled, as a later name may be ambiguous."""
         revision, shapes = self._names.revision, []
         for _, prefix, values in rows:
             key = self.decoder.format, topic, prefix, *values
@@ -158,18 +158,22 @@ class Batcher:
         return self._look_up(topic, rows)
 
     def _shape(self, format: str, topic: str, prefix: str, *keys: str) -> _Shape:
-        columns, mapped, doubt = [], False, None
+        columns, mapped, ambiguity = [], False, None
         for key in keys:
             tag, why = self._names.tag(format, topic, prefix + key)
-            columns.append(self._column_of[tag] if tag else self._stranger(topic, prefix + key))
-            mapped, doubt = mapped or bool(tag), doubt or why
-        return _Shape(columns, mapped, doubt)
+            columns.append(
+                self._column_of[tag] if tag else self._unmapped_column(topic, prefix + key)
+            )
+            mapped, ambiguity = mapped or bool(tag), ambiguity or why
+        return _Shape(columns, mapped, ambiguity)
 
-    def _stranger(self, topic: str, name: str) -> int:
+    def _unmapped_column(self, topic: str, name: str) -> int:
         key = topic, name[:LONGEST_TAG].encode(errors="replace").decode()
-        if len(self._strangers) >= MOST_TAGS:
-            return self._strangers.get(key, _NOWHERE)
-        return self._strangers.setdefault(key, len(self._routes) + len(self._strangers))
+        if len(self._unmapped_columns) >= MOST_TAGS:
+            return self._unmapped_columns.get(key, _NOWHERE)
+        return self._unmapped_columns.setdefault(
+            key, len(self._routes) + len(self._unmapped_columns)
+        )
 
     def _sort(self) -> None:
         sources = self._batch.sources[-len(self._widths) :]
@@ -178,7 +182,9 @@ class Batcher:
         order = np.argsort(columns, kind="stable")
         times = np.repeat([time for time, _ in sources], self._widths)[order]
         values = np.array(self._values, np.float64)[order]
-        edges = np.searchsorted(columns[order], range(len(self._routes) + len(self._strangers) + 1))
+        edges = np.searchsorted(
+            columns[order], range(len(self._routes) + len(self._unmapped_columns) + 1)
+        )
         parts = [slice(*pair) for pair in pairwise(edges.tolist())]
 
         signals: dict[str, dict[str, tuple[Times, Floats]]] = defaultdict(dict)
@@ -194,10 +200,10 @@ class Batcher:
         for asset, series in signals.items():
             self._frames[asset].append(_aligned(series))
 
-        for (topic, name), column in self._strangers.items():
+        for (topic, name), column in self._unmapped_columns.items():
             if len(seen := values[parts[column]]):
                 last = float(seen[-1]) if math.isfinite(seen[-1]) else None
-                self._batch.unmapped.append(Sighting(topic, name, len(seen), last, received))
+                self._batch.unmapped.append(UnmappedTag(topic, name, len(seen), last, received))
         self._empty_lists()
 
 

@@ -16,11 +16,11 @@ from ingest.stores import READINGS, Store, StoreUnavailable
 log = logging.getLogger(__name__)
 
 _BATCH_BYTES = 2**19
-_PACE = 0.25  # seconds between writes, unless there is a backlog
+_WRITE_INTERVAL = 0.25  # seconds between writes, unless there is a backlog
 _LONGEST_PAUSE = 5.0
 
 
-class _Lot(NamedTuple):
+class _DecodedBatch(NamedTuple):
     batch: Batch
     place: int
     """Of its last message in the spool."""
@@ -47,19 +47,19 @@ class Drain:
         with ThreadPoolExecutor(1, "decoding") as decoding:
             while True:
                 started, finishing = time.monotonic(), finish.is_set()
-                lot = self._decode(after=0)
-                if lot is None and finishing:
+                decoded = self._decode(after=0)
+                if decoded is None and finishing:
                     return
-                while lot:
-                    # In a backlog, the next lot is decoded while the database takes this one.
-                    ahead = decoding.submit(self._decode, lot.place) if lot.large else None
-                    if not self._insist(lot, finish):
+                while decoded:
+                    # In a backlog, the next batch is decoded while the database takes this one.
+                    ahead = decoding.submit(self._decode, decoded.place) if decoded.large else None
+                    if not self._commit_with_retries(decoded, finish):
                         return
-                    lot = ahead.result() if ahead else None
+                    decoded = ahead.result() if ahead else None
                 self._spool.shrink()
-                finish.wait(started + _PACE - time.monotonic())
+                finish.wait(started + _WRITE_INTERVAL - time.monotonic())
 
-    def _decode(self, after: int) -> _Lot | None:
+    def _decode(self, after: int) -> _DecodedBatch | None:
         messages, place = self._spool.oldest(_BATCH_BYTES, after)
         if not messages:
             return None
@@ -67,14 +67,14 @@ class Drain:
         self.out_of_step.extend(decoder.sparkplug.out_of_step)
         decoder.sparkplug.out_of_step.clear()
         size = sum(len(message.payload) for message in messages)
-        return _Lot(batch, place, decoder.state(), large=size >= _BATCH_BYTES / 8)
+        return _DecodedBatch(batch, place, decoder.state(), large=size >= _BATCH_BYTES / 8)
 
-    def _insist(self, lot: _Lot, finish: threading.Event) -> bool:
-        pause = _PACE
+    def _commit_with_retries(self, decoded: _DecodedBatch, finish: threading.Event) -> bool:
+        pause = _WRITE_INTERVAL
         while True:
             last_try = finish.is_set()
             try:
-                self._commit(lot)
+                self._commit(decoded)
             except (StoreUnavailable, sqlite3.Error) as error:
                 if self.error is None:
                     log.warning("readings wait in the spool: %s", error)
@@ -89,8 +89,8 @@ class Drain:
                 self.error = None
                 return True
 
-    def _commit(self, lot: _Lot) -> None:
-        batch, place, state, _ = lot
+    def _commit(self, decoded: _DecodedBatch) -> None:
+        batch, place, state, _ = decoded
         rejected = self._store.write(READINGS, batch.frames)
         if rejected:
             log.warning("the database rejected %d rows, such as: %s", len(rejected), rejected[0])

@@ -109,7 +109,7 @@ class Pipeline:
             drained.set_exception(error)
 
     def _receive(self) -> bool:
-        """Make one lot of messages durable and acknowledge it. False if there was none."""
+        """Make one batch of messages durable and acknowledge it. False if there was none."""
         if self._full:
             time.sleep(2 * _POLL)
             self._waiting_bytes = self._spool.status().waiting_bytes

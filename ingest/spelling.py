@@ -29,7 +29,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """The mend for a name that is not known: the nearest one, or else what there is."""
+    """The suggestion for a name that is not known: the nearest one, or else what there is."""
     choices = list(known)
     if near := nearest(name, choices):
         return f"did you mean {quoted(near)}?"

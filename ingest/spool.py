@@ -12,7 +12,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from ingest.batch import Batch, Sighting
+from ingest.batch import Batch, UnmappedTag
 from ingest.payloads.decoder import State
 from ingest.payloads.message import MOST_BYTES, MOST_TAGS, Message
 from ingest.sqlite import Database
@@ -111,9 +111,9 @@ class Spool:
             )
             return list(map(Refused._make, rows))
 
-    def unmapped(self) -> list[Sighting]:
+    def unmapped(self) -> list[UnmappedTag]:
         with self._database.reading() as db:
-            return list(map(Sighting._make, db.execute("SELECT * FROM unmapped ORDER BY 1, 2")))
+            return list(map(UnmappedTag._make, db.execute("SELECT * FROM unmapped ORDER BY 1, 2")))
 
     def replay(self) -> int:
         """Queue the refused messages again, and return how many. Those still bad come back."""
@@ -165,7 +165,7 @@ class Spool:
         return messages, place
 
     def settle(self, place: int, batch: Batch, learnt: State) -> None:
-        """Trade stored messages for the account of them, in one step that a crash cannot split."""
+        """Drop stored messages and record their counts and refusals, in one transaction."""
         with self._database.writing() as db:
             count, size = db.execute(
                 "SELECT total(count), total(length(messages)) FROM queue WHERE id <= ?", (place,)
@@ -238,12 +238,12 @@ def _keep_refused(db: sqlite3.Connection, batch: Batch) -> None:
         )
 
 
-def _keep_unmapped(db: sqlite3.Connection, sightings: list[Sighting]) -> None:
-    if sightings:
+def _keep_unmapped(db: sqlite3.Connection, tags: list[UnmappedTag]) -> None:
+    if tags:
         db.executemany(
             """INSERT INTO unmapped VALUES (?, ?, ?, ?, ?) ON CONFLICT (topic, tag) DO UPDATE
             SET times_seen = times_seen + ?3, last_value = ?4, last_seen = max(last_seen, ?5)""",
-            sightings,
+            tags,
         )
         [[count]] = db.execute("SELECT count(*) FROM unmapped")
         if count > MOST_TAGS:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from twin.errors import InputError
 
-_PATIENCE = 30.0  # seconds to wait for another writer
+_TIMEOUT = 30.0  # seconds to wait for another writer
 _WORTH_SHRINKING = 2**24  # bytes
 
 
@@ -49,8 +49,8 @@ class Database:
         return found
 
     def _connect(self) -> sqlite3.Connection:
-        db = sqlite3.connect(self.path, _PATIENCE, isolation_level=None, check_same_thread=False)
-        deadline = time.monotonic() + _PATIENCE
+        db = sqlite3.connect(self.path, _TIMEOUT, isolation_level=None, check_same_thread=False)
+        deadline = time.monotonic() + _TIMEOUT
         while True:
             try:
                 db.execute("PRAGMA journal_mode = WAL")
@@ -110,7 +110,7 @@ class Database:
 def backup(source: Path, target: Path) -> None:
     """Copy a database as it stands at one moment, while others go on writing to it."""
     with (
-        closing(sqlite3.connect(f"{source.resolve().as_uri()}?mode=rw", _PATIENCE, uri=True)) as db,
+        closing(sqlite3.connect(f"{source.resolve().as_uri()}?mode=rw", _TIMEOUT, uri=True)) as db,
         closing(sqlite3.connect(target)) as copy,
     ):
         db.backup(copy)

@@ -1,7 +1,7 @@
 """From the unit that a plant writes to the one in which a quantity is stored.
 
 A pressure is gauge unless its unit says absolute. Every function raises ``ValueError`` with the
-mend, and leaves it to the caller to name the place.
+fix, and leaves it to the caller to name the place.
 """
 
 from __future__ import annotations
@@ -97,7 +97,7 @@ def datum(unit: str) -> Datum | None:
 
 
 def parse(value: object, quantity: q.Quantity) -> float:
-    """The SI value of what a user wrote: a ``twin.parameters.UnitParser``.
+    """The SI value of what a user wrote: a ``twin.spec.parameters.UnitParser``.
 
     >>> parse("37 m2", q.AREA), parse("25 °C", q.TEMPERATURE)
     (37.0, 298.15)
@@ -138,12 +138,14 @@ def _convert(unit: str, quantity: q.Quantity) -> Conversion:
     try:
         source, stated = _read(unit)
     except ValueError as error:
-        raise ValueError(f"{error}; {_mend(unit, quantity)}") from None
+        raise ValueError(f"{error}; {_suggestion(unit, quantity)}") from None
     target, stored_datum = _read(quantity.unit)
     if quantity.unit == "mg/L" and source.dimensionless:
         source = source * _read("kg/L")[0]  # In the trade, a ppm of dissolved solids is a mg/L.
     if source.dimensionality != target.dimensionality:
-        raise ValueError(f"{quoted(unit)} is not a unit of {quantity.name}; {_mend('', quantity)}")
+        raise ValueError(
+            f"{quoted(unit)} is not a unit of {quantity.name}; {_suggestion('', quantity)}"
+        )
     registry = _registry()
     written, stored = (cast(float, registry.get_root_units(each)[0]) for each in (source, target))
     # Fifteen digits keep all that is known, and make a thousandth exactly 0.001.
@@ -159,7 +161,7 @@ def _convert(unit: str, quantity: q.Quantity) -> Conversion:
     return Conversion(scale, atmosphere if wanted == "absolute" else -atmosphere)
 
 
-def _mend(unit: str, quantity: q.Quantity) -> str:
+def _suggestion(unit: str, quantity: q.Quantity) -> str:
     usual = next((family for family in _USUAL if family[0] == quantity.unit), [quantity.unit])
     if near := nearest(unit, usual):
         return f'did you mean "{near}"?'

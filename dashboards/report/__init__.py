@@ -1,4 +1,4 @@
-"""An analysis told to a person: its conclusion in plain words, and one page that holds it all.
+"""The report of an analysis: its conclusion in plain words, and one page that holds it all.
 
 ``dashboards.report.page.render`` makes the page. It is not imported here, as it loads matplotlib.
 """

@@ -56,11 +56,11 @@ class Chart:
 class Charts:
     """One asset's plots."""
 
-    def __init__(self, account: ReportData, traces: Traces, asset: str) -> None:
-        self._account, self._traces, self._asset = account, traces, asset
-        self._kind, self._status = account.assets[asset].kind, account.statuses[asset]
-        self._alarms = [(n, f) for n, f in enumerate(account.findings, 1) if f.asset == asset]
-        self._start, self._end = account.span[0], max(account.span[1], account.span[0] + HOUR)
+    def __init__(self, report: ReportData, traces: Traces, asset: str) -> None:
+        self._report, self._traces, self._asset = report, traces, asset
+        self._kind, self._status = report.assets[asset].kind, report.statuses[asset]
+        self._alarms = [(n, f) for n, f in enumerate(report.findings, 1) if f.asset == asset]
+        self._start, self._end = report.span[0], max(report.span[1], report.span[0] + HOUR)
 
     @style.context(["default", _STYLE])
     def signals(self) -> list[Chart]:
@@ -144,7 +144,7 @@ class Charts:
 
     def _finish(self, axes: Axes, subject: Output, end: int = 0) -> str:
         """Add what every plot has: time, the baseline period, cleanings and alarms."""
-        start, end, zone = self._start, max(end, self._end), self._account.timezone
+        start, end, zone = self._start, max(end, self._end), self._report.timezone
         axes.set_xlim(start / DAY, end / DAY)
         ticks = dates.AutoDateLocator(zone, minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(ticks)
@@ -164,11 +164,11 @@ class Charts:
             axes.vlines(cleanings, 0, 1, QUIET, "dotted", linewidth=0.7, transform=top)
         self._mark_alarms(axes, subject)
         assert isinstance(axes.figure, Figure)
-        which = list(self._account.assets).index(self._asset)
+        which = list(self._report.assets).index(self._asset)
         return svg.inline(axes.figure, f"{which} {subject.name}")
 
     def _mark_alarms(self, axes: Axes, subject: Output) -> None:
-        """A line where each was raised, and a bar along the top for as long as it stood."""
+        """A line where each was raised, and a bar along the top for as long as it was active."""
         top, (left, right) = axes.get_xaxis_transform(), axes.get_xlim()
         alarms = [(n, f) for n, f in self._alarms if f.indicator == subject.name]
         labels: list[tuple[float, list[str]]] = []

@@ -42,15 +42,15 @@ class Task:
 class Conclusion:
     """It speaks of the end of the data, whatever today's date."""
 
-    def __init__(self, account: ReportData) -> None:
-        self._account, self._end = account, account.span[1]
-        self.problems = [self._problem(each) for each in sorted(account.standing, key=self._rank)]
-        tasks = [self._task(advice) for advice in account.current]
+    def __init__(self, report: ReportData) -> None:
+        self._report, self._end = report, report.span[1]
+        self.problems = [self._problem(each) for each in sorted(report.active, key=self._rank)]
+        tasks = [self._task(advice) for advice in report.current]
         self.tasks = sorted(tasks, key=lambda task: (task.due is None, task.due))
         self._unjudged = {
             name: reason
-            for name, s in account.statuses.items()
-            if (reason := _why_unjudged(account.assets[name].kind, s))
+            for name, s in report.statuses.items()
+            if (reason := _why_unjudged(report.assets[name].kind, s))
         }
 
     @property
@@ -59,14 +59,14 @@ class Conclusion:
             return self.problems[0].finding.severity
         if self.tasks:
             return "warning"
-        return "unjudged" if len(self._unjudged) == len(self._account.statuses) else "normal"
+        return "unjudged" if len(self._unjudged) == len(self._report.statuses) else "normal"
 
     @property
     def verdict(self) -> str:
         """The headline's first words."""
         due = self.tasks[0].due if self.tasks else None
         if due is not None:
-            return "Act now" if self._has_come(due) else f"Act by {self._account.date(due)}"
+            return "Act now" if self._has_come(due) else f"Act by {self._report.date(due)}"
         if self.tasks:
             return "Action advised"
         if self.problems:
@@ -84,7 +84,7 @@ class Conclusion:
         named = list(assets)[: _MOST_NAMED if len(assets) == _MOST_NAMED else _MOST_NAMED - 1]
         causes: dict[str, list[str]] = {}
         for cause in named:
-            where = _some([name for name in self._account.assets if name in assets[cause]])
+            where = _some([name for name in self._report.assets if name in assets[cause]])
             causes.setdefault(where, []).append(cause)
         faults = [f"{listing(each)} in {where}" for where, each in causes.items()]
         if others := sum(fault(problem.finding) not in named for problem in self.problems):
@@ -99,42 +99,42 @@ class Conclusion:
         return list(self._remarks())
 
     def _remarks(self) -> Iterator[str]:
-        account = self._account
-        judged = [name for name in account.statuses if name not in self._unjudged]
+        report = self._report
+        judged = [name for name in report.statuses if name not in self._unjudged]
         if self.level == "normal":
             checked = {
                 words(indicator): None
                 for name in judged
                 for indicator, now in _health(
-                    account.assets[name].kind, account.statuses[name]
+                    report.assets[name].kind, report.statuses[name]
                 ).items()
                 if now.state != "learning"
             }
             on = listing(list(checked)) if len(checked) < 8 else f"{len(checked)} indicators"
             yield f"No action is advised for {_some(judged)}, judged on {on}."
-        if cleared := len(account.findings) - len(self.problems):
+        if cleared := len(report.findings) - len(self.problems):
             have = "has" if cleared == 1 else "have"
             yield f"{counted(cleared, 'earlier alarm')} {have} cleared."
         for reason in dict.fromkeys(self._unjudged.values()):
             names = [name for name, why in self._unjudged.items() if why == reason]
             yield f"No verdict on {_some(names)}: {reason}."
-        stopped = [name for name in judged if account.statuses[name].state == "stopped"]
+        stopped = [name for name in judged if report.statuses[name].state == "stopped"]
         if stopped:
             yield f"The data ends with {_some(stopped)} stopped, so this is of the last run."
         assumed = {
             words(signal): None
             for name in judged
-            for signal, sensor in account.assets[name].sensors.items()
+            for signal, sensor in report.assets[name].sensors.items()
             if sensor.tag is None
         }
         if assumed:
             yield f"Assumed, not measured: {listing(list(assumed))}."
 
-    def _telling(self, finding: Finding) -> str:
+    def _main_indicator(self, finding: Finding) -> str:
         """The indicator that raised it, unless by now only another of its cause's is abnormal."""
-        causes = self._account.assets[finding.asset].kind.causes
+        causes = self._report.assets[finding.asset].kind.causes
         moved = [name for cause in causes if cause.name == finding.cause for name in cause.moves]
-        now = self._account.statuses[finding.asset].indicators
+        now = self._report.statuses[finding.asset].indicators
         abnormal = (
             name
             for name in (finding.indicator, *moved)
@@ -144,35 +144,33 @@ class Conclusion:
 
     def _rank(self, finding: Finding) -> tuple[bool, int]:
         """The worst first; then equipment before instruments, and what is in doubt last."""
-        account, name = self._account, self._telling(finding)
-        now = account.statuses[finding.asset].indicators.get(name)
+        report, name = self._report, self._main_indicator(finding)
+        now = report.statuses[finding.asset].indicators.get(name)
         sure = (
-            now
-            and now.state not in ("held", "normal")
-            and account.is_equipment(finding.asset, name)
+            now and now.state not in ("held", "normal") and report.is_equipment(finding.asset, name)
         )
         return finding.severity != "critical", 0 if sure else 2 if now else 1
 
     def _has_come(self, time: int) -> bool:
-        return self._account.date(time) <= self._account.date(self._end)
+        return self._report.date(time) <= self._report.date(self._end)
 
     def _problem(self, finding: Finding) -> Problem:
-        account, name = self._account, self._telling(finding)
-        causes = account.assets[finding.asset].kind.causes
+        report, name = self._report, self._main_indicator(finding)
+        causes = report.assets[finding.asset].kind.causes
         meanings = _MEANINGS | {cause.name: cause.description for cause in causes}
         meaning = f"{meanings[finding.cause]}." if finding.cause in meanings else ""
-        now = account.statuses[finding.asset].indicators.get(name)
+        now = report.statuses[finding.asset].indicators.get(name)
         if now is None or now.change is None:
             return Problem(finding, meaning, finding.latest)
         side = "above" if now.change > 0 else "below"
         size = (
             f"The {words(name)} is {f'{abs(now.change):.1f} {now.change_unit}'.rstrip()} {side} "
-            f"its baseline; the limit is {account.limit(finding.asset, name)}."
+            f"its baseline; the limit is {report.limit(finding.asset, name)}."
         )
         if now.state == "held":
             size += " That figure rests on a suspect sensor, so the alarm is held as it was."
         elif now.forecast:
-            size += f" At this rate it gets there about {account.date(now.forecast.expected)}."
+            size += f" At this rate it gets there about {report.date(now.forecast.expected)}."
         elif now.state == "normal":
             size += " That would raise no alarm today, but this one has yet to clear."
         return Problem(finding, meaning, size)
@@ -185,11 +183,9 @@ class Conclusion:
         if due is None:
             when = "no fixed date"
         elif not self._has_come(due):
-            when = f"by {self._account.date(due)}"
+            when = f"by {self._report.date(due)}"
         else:
-            when = (
-                f"now, due since {self._account.date(due)}" if self._end - due > _STALE else "now"
-            )
+            when = f"now, due since {self._report.date(due)}" if self._end - due > _STALE else "now"
         return Task(advice, action(advice), due, when, self._money(advice))
 
     def _money(self, advice: Advice) -> str:
@@ -197,7 +193,7 @@ class Conclusion:
         for option in known.get("options", ()):
             if option["best"] and option["one_off_cost"]:
                 known["price"] = option["one_off_cost"]
-        currency, parts = self._account.currency, []
+        currency, parts = self._report.currency, []
         if price := known.get("price", known.get("cleaning_cost")):
             parts.append(f"costs {price:,.0f} {currency}")
         if loss := known.get("cost_per_day"):

@@ -82,7 +82,7 @@ class ReportData:
     advice: Sequence[Advice]
 
     @property
-    def standing(self) -> list[Finding]:
+    def active(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.cleared_at is None]
 
     @property

@@ -24,30 +24,30 @@ MOST_CLEARED = 100
 
 
 def render(
-    account: ReportData,
+    report: ReportData,
     traces: Traces,
     files: Sequence[Path],
     progress: Callable[[float], None] = lambda share: None,
 ) -> bytes:
     """The same analysis always gives the same page."""
-    troubled = {f.asset for f in account.standing} | {advice.asset for advice in account.current}
-    plotted = sorted(account.assets, key=lambda name: name not in troubled)[:MOST_PLOTTED]
+    troubled = {f.asset for f in report.active} | {advice.asset for advice in report.current}
+    plotted = sorted(report.assets, key=lambda name: name not in troubled)[:MOST_PLOTTED]
     charts: dict[str, tuple[list[Chart], list[Chart]]] = {}
     for name in plotted:
         progress(len(charts) / len(plotted))
-        own = Charts(account, traces, name)
+        own = Charts(report, traces, name)
         charts[name] = own.indicators(), own.signals()
 
-    numbered = list(enumerate(account.findings, 1))
+    numbered = list(enumerate(report.findings, 1))
     cleared = [number for number, finding in numbered if finding.cleared_at is not None]
     unlisted = set(cleared[:-MOST_CLEARED])
     page = _template().render(
-        account=account,
-        conclusion=Conclusion(account),
+        report=report,
+        conclusion=Conclusion(report),
         charts=charts,
         alarms=[(number, finding) for number, finding in numbered if number not in unlisted],
         alarm_number=lambda finding: next(n for n, other in numbered if other is finding),
-        withdrawn=[given for given in account.advice if given.withdrawn_at is not None],
+        withdrawn=[given for given in report.advice if given.withdrawn_at is not None],
         most_cleared=MOST_CLEARED,
         sources=[file.name for file in files],
         version=version("desaltwin"),

@@ -38,7 +38,7 @@ class Traces:
             results = computed.get(name, Frame())
             steps = results.rows(~np.isnan(results.column("steady")))
             self._add_results(asset, results)
-            # A step bears the time of its last reading, and comes only once it is complete.
+            # A step has the time of its last reading, and comes only once it is complete.
             readings = Frame.merge([self._waiting.get(name, Frame()), measured.get(name, Frame())])
             step = np.searchsorted(steps.times, readings.times)
             done = step < len(steps)

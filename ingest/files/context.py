@@ -1,4 +1,4 @@
-"""What the tables of one reading have in common."""
+"""The options and results that all the tables of one import share."""
 
 from collections import Counter
 from dataclasses import dataclass, field

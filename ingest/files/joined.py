@@ -1,4 +1,4 @@
-"""A time whose parts stand in columns of their own: year, month and day, or hour, or AM and PM."""
+"""A time whose parts are in columns of their own: year, month and day, or hour, or AM and PM."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence

@@ -23,7 +23,7 @@ class Batch:
     """Some columns of successive rows."""
 
     lines: Times
-    """Where each row stands in the file, counted from one."""
+    """Where each row is in the file, counted from one."""
     texts: dict[int, pa.Array]
     numbers: dict[int, Floats] = field(default_factory=dict)
     """The cells that a workbook holds as numbers. Their text is empty."""

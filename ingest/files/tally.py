@@ -1,4 +1,4 @@
-"""An account of what was read, and of all that was not."""
+"""A count of what was read, and of all that was not."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping

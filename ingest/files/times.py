@@ -24,12 +24,12 @@ class UnsettledOrderError(InputError):
     """Every date in a file could be either day first or month first."""
 
     def __init__(self, name: str, example: str) -> None:
-        doubt = f"{name}: no date in it tells whether {quoted(example)} has the day or month first"
+        cause = f"{name}: no date in it tells whether {quoted(example)} has the day or month first"
         super().__init__(
-            f"{doubt}; add --date-order day-first or month-first, or set date_order under [files] "
+            f"{cause}; add --date-order day-first or month-first, or set date_order under [files] "
             "in the plant file"
         )
-        self.question = f"{doubt}."
+        self.question = f"{cause}."
 
 
 class Moments(NamedTuple):
@@ -57,7 +57,7 @@ def _pieces(cells: pa.Array) -> tuple[list[str], Times, Times]:
 
 
 def settle_order(name: str, columns: Iterable[pa.Array]) -> DateOrder | None:
-    """The order of day and month, from as much of a column as it takes; ``None`` if it is moot."""
+    """The order of day and month, from as many rows as it takes; ``None`` if none is needed."""
     seen: dict[tuple[int, ...], str] = {}
     for cells in columns:
         if not seen and _iso(cells) is not None:

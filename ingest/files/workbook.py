@@ -81,7 +81,7 @@ def _check_size(path: Path) -> None:
 
 def _text(cell: object) -> str:
     if isinstance(cell, datetime):
-        # A sheet counts in fractions of a day, so a time that was dragged down drifts a little.
+        # A sheet counts in fractions of a day, so a time that was filled down drifts a little.
         near = (cell + timedelta(milliseconds=5)).replace(microsecond=0)
         moment = near if abs(near - cell) <= timedelta(milliseconds=5) else cell
         return moment.date().isoformat() if moment.time() == time() else moment.isoformat()

@@ -11,11 +11,11 @@ from ingest.settings import Format, MqttSettings
 from twin.errors import InputError
 
 _MOST_VALUES = 200
-_PATIENCE = 10.0  # seconds for the broker to answer
+_TIMEOUT = 10.0  # seconds for the broker to answer
 
 
 @dataclass
-class Heard:
+class DiscoveredTag:
     topic: str
     format: Format
     count: int = 0
@@ -23,13 +23,13 @@ class Heard:
     """The first few numbers."""
 
 
-def listen(settings: MqttSettings, seconds: float) -> dict[str, Heard]:
+def listen(settings: MqttSettings, seconds: float) -> dict[str, DiscoveredTag]:
     """Each tag that had a number, under a name by which a plant file can tell it from the rest."""
     subscriber = Subscriber(settings, [*settings.own_topics, *settings.shared_topics])
     decoder = Decoder(settings.payloads)
-    heard: dict[str, dict[str, Heard]] = {}
+    discovered: dict[str, dict[str, DiscoveredTag]] = {}
     room = MOST_TAGS
-    deadline, listening = time.monotonic() + _PATIENCE, False
+    deadline, listening = time.monotonic() + _TIMEOUT, False
     try:
         while time.monotonic() < deadline and not subscriber.error:
             if subscriber.subscribed and not listening:
@@ -39,7 +39,9 @@ def listen(settings: MqttSettings, seconds: float) -> dict[str, Heard]:
                     for key, value in values.items():
                         if math.isfinite(value) and len(name := prefix + key) <= LONGEST_TAG:
                             topic = _source(message.topic, decoder.format)
-                            room -= _note(heard, name, Heard(topic, decoder.format), value, room)
+                            room -= _record(
+                                discovered, name, DiscoveredTag(topic, decoder.format), value, room
+                            )
             subscriber.acknowledge()
     finally:
         subscriber.disconnect()
@@ -47,7 +49,7 @@ def listen(settings: MqttSettings, seconds: float) -> dict[str, Heard]:
         raise InputError(subscriber.error or "the broker did not answer: check its address")
     return {
         name if len(topics) == 1 else f"{topic}/{name}": found
-        for name, topics in heard.items()
+        for name, topics in discovered.items()
         for topic, found in topics.items()
     }
 
@@ -58,13 +60,17 @@ def _source(topic: str, format: Format) -> str:
     return "/".join([*levels[:2], "+", *levels[3:]]) if format == "sparkplug" else topic
 
 
-def _note(
-    heard: dict[str, dict[str, Heard]], name: str, new: Heard, value: float, room: int
+def _record(
+    discovered: dict[str, dict[str, DiscoveredTag]],
+    name: str,
+    new: DiscoveredTag,
+    value: float,
+    room: int,
 ) -> int:
     """Returns how much room it took."""
-    if new.topic not in heard.get(name, ()) and not room:
+    if new.topic not in discovered.get(name, ()) and not room:
         return 0
-    found = heard.setdefault(name, {}).setdefault(new.topic, new)
+    found = discovered.setdefault(name, {}).setdefault(new.topic, new)
     found.count += 1
     if len(found.values) < _MOST_VALUES:
         found.values.append(float(value))

@@ -11,7 +11,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from ingest.mqtt.client import KEEP_ALIVE, address, build
 from ingest.settings import MqttSettings
 
-_PATIENCE = 15.0  # seconds for any one answer from the broker
+_TIMEOUT = 15.0  # seconds for any one answer from the broker
 _WINDOW = 20  # unacknowledged messages: the most that Mosquitto takes by default on MQTT 5
 
 
@@ -73,7 +73,7 @@ class Publisher:
         self._answers.append(code)
 
     def _await(self, client: Client, count: int) -> None:
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + _TIMEOUT
         lost = False
         while len(self._answers) < count and not lost and time.monotonic() < deadline:
             lost = bool(client.loop(0.5))

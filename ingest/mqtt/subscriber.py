@@ -13,8 +13,8 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
+from ingest.mqtt.buffered_socket import BufferedSocket
 from ingest.mqtt.client import KEEP_ALIVE, address, build
-from ingest.mqtt.wire import Wire
 from ingest.payloads.message import Message
 from ingest.settings import MqttSettings
 from ingest.stores.store import wall_clock
@@ -31,10 +31,10 @@ _CLOSED = (
 
 
 class _BufferedClient(Client):
-    def _create_socket(self) -> Wire:  # type: ignore[override]
+    def _create_socket(self) -> BufferedSocket:  # type: ignore[override]
         connection = cast(socket.socket, super()._create_socket())
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        return Wire(connection, mqtt5=self.protocol == MQTTv5)
+        return BufferedSocket(connection, mqtt5=self.protocol == MQTTv5)
 
 
 class Subscriber:
@@ -63,30 +63,30 @@ class Subscriber:
         self._client.on_subscribe = self._on_subscribe
 
     @property
-    def _wire(self) -> Wire | None:
-        return cast(Wire | None, self._client.socket())
+    def _socket(self) -> BufferedSocket | None:
+        return cast(BufferedSocket | None, self._client.socket())
 
     def poll(self, seconds: float) -> list[Message]:
         """Whatever has arrived, after waiting up to so long for anything to."""
-        wire = self._wire or self._connect()
-        if wire is None:
+        connection = self._socket or self._connect()
+        if connection is None:
             time.sleep(seconds)
             return []
         self._client.loop_write()
-        wire.flush()
-        select.select([wire], [wire] if wire.unsent else [], [], seconds)
-        messages = wire.receive(wall_clock())
-        while self._wire and (wire.for_paho or wire.ended):
+        connection.flush()
+        select.select([connection], [connection] if connection.unsent else [], [], seconds)
+        messages = connection.receive(wall_clock())
+        while self._socket and (connection.for_paho or connection.ended):
             self._client.loop_read()
         self._client.loop_misc()
-        if self._wire is None:
+        if self._socket is None:
             self._lost(_CLOSED)
         return messages
 
     def acknowledge(self) -> None:
         """Let the broker forget all that ``poll`` has returned."""
-        if wire := self._wire:
-            wire.acknowledge()
+        if connection := self._socket:
+            connection.acknowledge()
 
     def publish(self, topic: str, payload: bytes) -> None:
         self._client.publish(topic, payload)
@@ -96,24 +96,24 @@ class Subscriber:
         self._client.disconnect()
         self.subscribed = False
 
-    def _connect(self) -> Wire | None:
+    def _connect(self) -> BufferedSocket | None:
         if time.monotonic() >= self._next_attempt:
             host, port, *_ = self._address
             try:
                 self._client.connect(host, port, KEEP_ALIVE, **self._options)
             except (OSError, UnicodeError) as error:
                 self._lost(f"cannot be reached: {error}")
-        return self._wire
+        return self._socket
 
     def _lost(self, why: str) -> None:
         self.subscribed = False
-        self._complain(self._refusal or why)
+        self._set_error(self._refusal or why)
         self._refusal = None
         # Jitter keeps a fleet from returning to a restarted broker all at once.
         self._next_attempt = time.monotonic() + self._pause * random.uniform(0.5, 1)
         self._pause = min(2 * self._pause, _LONGEST_PAUSE)
 
-    def _complain(self, why: str) -> None:
+    def _set_error(self, why: str) -> None:
         self.error = f"the broker at {self._address.host}:{self._address.port} {why}"
 
     def _on_connect(
@@ -133,7 +133,7 @@ class Subscriber:
         self.error, self._pause = None, _FIRST_PAUSE
         for topic, code in zip(self._topics, codes, strict=False):
             if code.is_failure:
-                self._complain(f"refused the subscription to {topic!r}: {code}")
+                self._set_error(f"refused the subscription to {topic!r}: {code}")
             elif code.value == 0:
                 log.warning("the broker grants %r only QoS 0, at which messages can be lost", topic)
         self.subscribed = not all(code.is_failure for code in codes)

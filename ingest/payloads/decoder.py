@@ -22,7 +22,7 @@ from ingest.payloads.sparkplug import NAMESPACE, Sparkplug
 from ingest.settings import Format, Payload
 
 State = Mapping[str, bytes]
-"""What a decoder has learnt, in parts that change at different paces."""
+"""What a decoder has learnt, in parts that change at different rates."""
 
 _BY_RECOGNITION = Payload(topic="#")
 _STATELESS = {"kepware": gateways.kepware, "telegraf": gateways.telegraf, "opcua": gateways.opcua}

@@ -98,7 +98,7 @@ def _walk(
         if node:
             found.append(Row(time, prefix, node))
         if not good:
-            found[first:] = map(spoilt, found[first:])
+            found[first:] = map(with_bad_quality, found[first:])
 
 
 def _check_limits(prefix: str, found: list[Row], depth: int) -> None:
@@ -123,7 +123,7 @@ def _take_branches(node: Object) -> list[tuple[str, object]]:
     return branches
 
 
-def spoilt(row: Row) -> Row:
+def with_bad_quality(row: Row) -> Row:
     return row._replace(values=dict.fromkeys(row.values, math.nan))
 
 
@@ -138,8 +138,8 @@ def _is_record(node: Object) -> bool:
 def _take_time(node: Object, inherited: object) -> object:
     key = _first(node, _TIME)
     if key is None and (key := _first(node, _MAYBE_TIME)):
-        spelt = node[key]
-        looks_like_one = number(spelt) > 1e8 or (isinstance(spelt, str) and ":" in spelt)
+        raw_time = node[key]
+        looks_like_one = number(raw_time) > 1e8 or (isinstance(raw_time, str) and ":" in raw_time)
         if not looks_like_one and not (_first(node, _VALUE) and node.keys() <= _ABOUT_A_VALUE):
             return inherited
     time = None if key is None else node.pop(key)
@@ -202,7 +202,7 @@ def _mapped_record(record: object, topic: str, paths: Payload, outer: list[objec
     found: list[Row] = []
     _walk(record, prefix, time, topic, found, 1)
     good = quality in paths.good if paths.good else is_good(quality)
-    return found if good else list(map(spoilt, found))
+    return found if good else list(map(with_bad_quality, found))
 
 
 def _take(node: object, path: str | None) -> object:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from ingest.payloads.documents import Object, objects, spoilt
+from ingest.payloads.documents import Object, objects, with_bad_quality
 from ingest.payloads.message import MOST_TAGS, Message, PayloadError, Row, is_good, number, quoted
 from ingest.settings import Format
 
@@ -76,7 +76,7 @@ def metric(
     else:
         row = Row(time, f"{path}.", values)
     good = all(map(is_good, [*flags.values(), tags.get("quality"), tags.get("Quality")]))
-    return row if good else spoilt(row)
+    return row if good else with_bad_quality(row)
 
 
 def telegraf(document: object) -> Iterator[Row]:

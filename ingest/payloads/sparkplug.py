@@ -50,7 +50,7 @@ class Node:
     aliases: dict[str, str] = field(default_factory=dict)
     types: dict[str, int] = field(default_factory=dict)
     held: dict[str, float] = field(default_factory=dict)
-    """The latest values, which stand until they change since only changes are sent."""
+    """The latest values, which hold until they change, since only changes are sent."""
     held_at: int = 0
 
     def forget(self, prefix: str) -> None:
@@ -184,7 +184,7 @@ def _readings(
 
 
 def _held(node: Node, metrics: _Metrics, sent: int, message: Message) -> Iterator[Row]:
-    """A message shows that its node lives, and so that what it leaves out is unchanged."""
+    """A message shows that its node is online, and so that what it leaves out is unchanged."""
     now = read_time(sent, message.received, UTC) if sent else message.received
     if abs(now - node.held_at) >= _HOLD_EVERY:
         node.held_at = now

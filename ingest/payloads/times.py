@@ -10,18 +10,18 @@ _EARLIEST = 978_307_200_000  # 2001-01-01
 _LEAD = DAY  # more than a wrong time zone explains
 
 
-def read_time(spelt: object, received: int, zone: tzinfo) -> int:
+def read_time(raw_time: object, received: int, zone: tzinfo) -> int:
     """Milliseconds from ISO 8601, or from s, ms, µs or ns since 1970, told apart by size.
 
     >>> from datetime import UTC
     >>> spellings = 1.7e9, 1_700_000_000_000, "1700000000000000000", "2023-11-14T22:13:20Z"
-    >>> {read_time(spelt, 1_800_000_000_000, UTC) for spelt in spellings}
+    >>> {read_time(raw_time, 1_800_000_000_000, UTC) for raw_time in spellings}
     {1700000000000}
     """
-    if isinstance(spelt, str):
-        time = _from_text(spelt.strip(), received, zone)
-    elif isinstance(spelt, int | float) and abs(spelt) < 1e20:
-        time = _from_epoch(spelt)
+    if isinstance(raw_time, str):
+        time = _from_text(raw_time.strip(), received, zone)
+    elif isinstance(raw_time, int | float) and abs(raw_time) < 1e20:
+        time = _from_epoch(raw_time)
     else:
         raise PayloadError("the time is neither ISO 8601 text nor a count since 1970")
     if time < _EARLIEST:

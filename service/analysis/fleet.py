@@ -90,7 +90,7 @@ def _replay(job: Job) -> Done:
     return Done(
         results,
         until=account.date(account.span[1]),
-        alarms=len(account.standing),
+        alarms=len(account.active),
         advice=len(account.current),
         headline=Conclusion(account).headline,
         warnings=list(account.warnings),

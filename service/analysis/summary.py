@@ -33,7 +33,7 @@ class Summary:
         for name, status in account.statuses.items():
             yield from ("", *self._asset(name, status))
         if account.findings:
-            standing = len(account.standing)
+            standing = len(account.active)
             yield from (
                 "",
                 f"Alarms: {standing:,} standing, {len(account.findings) - standing:,} cleared",

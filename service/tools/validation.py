@@ -27,8 +27,8 @@ def record(row: Row) -> dict[str, Any]:
         "computed": float(row.computed),
         "status": row.status,
         "tolerance": row.tolerance,
-        "reason": row.slip.reason if row.slip else None,
-        "recomputed": row.slip.recomputed if row.slip else None,
+        "reason": row.discrepancy.reason if row.discrepancy else None,
+        "recomputed": row.discrepancy.recomputed if row.discrepancy else None,
     }
 
 
@@ -59,14 +59,15 @@ def _sections(rows: Sequence[Row]) -> Iterator[tuple[str, list[tuple[str, ...]],
     """Each source with its table's cells, and the reasons that they refer to by number."""
     for source, group in groupby(rows, lambda row: row.source):
         own = list(group)
-        reasons = list(dict.fromkeys(row.slip.reason for row in own if row.slip))
+        reasons = list(dict.fromkeys(row.discrepancy.reason for row in own if row.discrepancy))
         cells: list[tuple[str, ...]] = [
             (
                 row.quantity,
                 _number(row.published, 6),
                 _number(row.computed, 4),
                 f"{100 * row.tolerance:.2g} %",
-                row.status + (f" ({reasons.index(row.slip.reason) + 1})" if row.slip else ""),
+                row.status
+                + (f" ({reasons.index(row.discrepancy.reason) + 1})" if row.discrepancy else ""),
             )
             for row in own
         ]

@@ -44,7 +44,7 @@ def test_events_are_added_listed_with_the_plant_files_and_removed(tmp_path):
         ("2150-01-01", {}, "in the future"),
     ],
 )
-def test_an_event_that_cannot_have_happened_is_refused_with_the_mend(time, written, message):
+def test_an_event_that_cannot_have_happened_is_refused_with_the_fix(time, written, message):
     with pytest.raises(InputError, match=message):
         read_event(parse_plant(PLANT), time, {"asset": "train", "type": "cleaning", **written})
 

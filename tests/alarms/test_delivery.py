@@ -1,4 +1,4 @@
-"""Each channel against a real server, and the outbox that stands before them."""
+"""Each channel against a real server, and the outbox that queues for them."""
 
 import logging
 import socket

@@ -104,14 +104,14 @@ def test_history_is_listed_and_notifies_nobody(ledger, listen, notify_since):
     assert run() == []
 
 
-def test_an_alarm_from_history_calls_once_it_worsens_live(ledger, listen):
+def test_an_alarm_from_history_notifies_once_it_worsens_live(ledger, listen):
     run, live = listen(), T0 + 30 * DAY
     conclude(ledger, finding(), notify_since=live)
     conclude(ledger, finding(severity="critical", critical_at=live), notify_since=live)
     assert [notice["severity"] for notice in run()] == ["critical"]
 
 
-def test_what_history_leaves_standing_calls_once_live_unless_it_is_acknowledged(ledger, listen):
+def test_what_history_leaves_active_notifies_once_live_unless_it_is_acknowledged(ledger, listen):
     run = listen(all={"advice": True})
     found = [finding(), finding(cause="scaling"), finding(cause="unknown", cleared_at=T0 + DAY)]
     given = [advice(), advice("clean", withdrawn_at=T0 + DAY)]
@@ -141,7 +141,7 @@ def test_the_services_own_alarms_are_raised_once_and_left_alone_by_the_twin(ledg
     assert [entry["action"] for entry in ledger.audit("alarm 1")] == ["cleared", "raised"]
 
 
-def test_an_asset_that_leaves_the_plant_file_leaves_nothing_standing(ledger):
+def test_an_asset_that_leaves_the_plant_file_leaves_nothing_active(ledger):
     conclude(ledger, finding(), finding("turbo"), advice(asset="train"), advice())
     ledger.alarms.raise_own("stale_twin", "Late.", "Look.")
     ledger.keep_only(["train"])
@@ -241,7 +241,7 @@ def test_threads_on_shared_and_separate_connections_lose_nothing(ledger, tmp_pat
     assert sorted(logged.id for logged in ledger.events.select()) == list(range(1, 61))
 
 
-def test_a_newer_or_foreign_file_is_refused_with_the_mend(tmp_path):
+def test_a_newer_or_foreign_file_is_refused_with_the_fix(tmp_path):
     with closing(sqlite3.connect(tmp_path / "newer")) as newer:
         newer.execute("PRAGMA user_version = 99")
     (tmp_path / "foreign").write_text("not a database " * 100)

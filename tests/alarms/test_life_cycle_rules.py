@@ -20,13 +20,13 @@ ROUTES = NotifySettings(channels={"all": {"type": "mqtt", "topic": "all"}})
 
 
 class OneFault(RuleBasedStateMachine):
-    """A fault that comes and goes, beside a plain account of what an operator should see."""
+    """A fault that comes and goes, beside a simple model of what an operator should see."""
 
     def __init__(self):
         super().__init__()
         self.folder, self.clock = tempfile.TemporaryDirectory(), Clock()
         self.findings, self.sent = [], []
-        self.stands = self.seen = self.idle = self.owed = self.told = False
+        self.active = self.seen = self.idle = self.owed = self.told = False
         self.shelf = None
         self.open()
 
@@ -47,19 +47,19 @@ class OneFault(RuleBasedStateMachine):
 
     @property
     def expected(self):
-        if self.stands and self.idle:
+        if self.active and self.idle:
             return "out_of_service"
         if self.shelf:
             return "shelved"
-        if self.stands:
+        if self.active:
             return "acknowledged" if self.seen else "unacknowledged"
         return "normal" if self.seen else "returned"
 
     def change(self, **fields):
         self.findings[-1] = replace(self.findings[-1], **fields)
 
-    def call_again(self):
-        if self.stands:
+    def notify_again(self):
+        if self.active:
             self.seen, self.owed = False, True
 
     def attempt(self, allowed, action, *arguments):
@@ -70,26 +70,26 @@ class OneFault(RuleBasedStateMachine):
                 action(self.number, "ana", *arguments)
         return allowed
 
-    @precondition(lambda self: not self.stands)
+    @precondition(lambda self: not self.active)
     @rule()
     def fault_begins(self):
         self.findings.append(finding(raised_at=self.clock.time))
-        self.stands, self.told = True, False
-        self.call_again()
+        self.active, self.told = True, False
+        self.notify_again()
 
-    @precondition(lambda self: self.stands and self.findings[-1].severity == "warning")
+    @precondition(lambda self: self.active and self.findings[-1].severity == "warning")
     @rule()
     def fault_worsens(self):
         self.change(severity="critical", critical_at=self.clock.time)
         self.shelf = None
-        self.call_again()
+        self.notify_again()
 
-    @precondition(lambda self: self.stands)
+    @precondition(lambda self: self.active)
     @rule()
     def fault_ends(self):
         self.change(cleared_at=self.clock.time)
         self.seen |= self.expected in ("shelved", "out_of_service")
-        self.stands = False
+        self.active = False
 
     @precondition(lambda self: self.findings)
     @rule()
@@ -108,20 +108,20 @@ class OneFault(RuleBasedStateMachine):
         allowed = self.expected not in ("normal", "out_of_service")
         if self.attempt(allowed, self.ledger.alarms.shelve, hours * HOUR, "known"):
             self.shelf = self.clock.time + hours * HOUR
-            self.seen |= not self.stands
+            self.seen |= not self.active
 
     @precondition(lambda self: self.findings)
     @rule()
     def unshelve(self):
         if self.attempt(self.shelf is not None, self.ledger.alarms.unshelve):
             self.shelf = None
-            self.call_again()
+            self.notify_again()
 
     @rule()
     def maintenance_begins_or_ends(self):
         if self.idle:
             self.ledger.alarms.return_to_service("train", "ana")
-            self.call_again()
+            self.notify_again()
         else:
             self.ledger.alarms.take_out_of_service("train", "ana", "overhaul")
         self.idle = not self.idle
@@ -131,7 +131,7 @@ class OneFault(RuleBasedStateMachine):
         self.clock.time += minutes * MINUTE
         if self.shelf and self.shelf <= self.clock.time:
             self.shelf = None
-            self.call_again()
+            self.notify_again()
 
     @rule()
     def restart(self):
@@ -154,7 +154,7 @@ class OneFault(RuleBasedStateMachine):
             assert len(self.sent) == 1
             assert self.sent[0] in (("worsened", "reminder") if self.told else ("raised",))
             self.owed, self.told = False, True
-        elif self.told and not self.stands:
+        elif self.told and not self.active:
             assert self.sent == ["returned"]
             self.told = False
         else:

@@ -75,7 +75,7 @@ def test_a_dead_gateway_is_one_notification_and_so_is_its_return(ledger, listen,
     assert [alarm.id for alarm in ledger.alarms.select(open_only=True)] == [1]
 
 
-def test_a_sensor_that_stays_silent_after_its_gateway_returns_calls(ledger, listen, clock):
+def test_a_sensor_that_stays_silent_after_its_gateway_returns_notifies(ledger, listen, clock):
     run = listen(all={"returns": False})
     ledger.alarms.raise_own("no_data", "Nothing for 15 min.", "Look at the gateway.")
     conclude(ledger, silent("train", "PT-1"))

@@ -149,7 +149,7 @@ def test_before_any_reading_what_if_starts_from_the_recorded_rotor(serve):
     assert (comparison["basis"], comparison["installed_rotor"]) == ("rated_point", "low-pressure")
 
 
-def test_refused_messages_are_shown_and_replayed_once_the_plant_file_is_mended(tmp_path, mosquitto):
+def test_refused_messages_are_shown_and_replayed_once_the_plant_file_is_fixed(tmp_path, mosquitto):
     path = write_plant(tmp_path, tables='[twin]\ninterval = "0.3 s"')
     site = Site.load(path, broker=mosquitto.url, listen="127.0.0.1:0")
     messages = [*payloads(simulate(site.plant, end=T0 + DAY)), b"\xff\xfe"]

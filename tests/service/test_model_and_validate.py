@@ -104,7 +104,7 @@ def test_a_sweep_of_a_count_takes_whole_numbers():
         (["med", "--sweep", "layout=valve", "--plot", "never.png"], "--sweep of a number"),
     ],
 )
-def test_bad_input_says_how_to_mend_it(words, message):
+def test_bad_input_says_how_to_fix_it(words, message):
     with pytest.raises(InputError, match=message):
         invoke("model", *words)
 
@@ -125,7 +125,7 @@ def test_validate_covers_the_five_papers_and_explains_each_difference(monkeypatc
     assert all(row["reason"] for row in found if row["status"] == "differs")
 
 
-def test_a_value_that_moves_fails_even_where_the_paper_has_a_slip(monkeypatch):
+def test_a_value_that_moves_fails_even_where_the_paper_has_an_error(monkeypatch):
     moved = [replace(row, computed=2 * row.computed + 1) for row in rows()]
     monkeypatch.setattr("twin.validation.all_rows", lambda: moved)
     done = invoke("validate")

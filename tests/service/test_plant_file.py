@@ -89,7 +89,7 @@ MISTAKES = [
 
 
 @pytest.mark.parametrize(("right", "wrong", "message"), MISTAKES, ids=lambda text: text[:20])
-def test_a_mistake_is_named_once_with_its_mend(right, wrong, message):
+def test_a_mistake_is_named_once_with_its_fix(right, wrong, message):
     with pytest.raises(InputError, match=message) as refusal:
         parse_plant(PLANT.replace(right, wrong))
     assert "\n" not in str(refusal.value)

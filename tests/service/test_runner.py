@@ -98,7 +98,7 @@ def test_history_is_listed_and_notifies_nobody(tmp_path, hook, source, age):
     assert hook[1] == []
 
 
-def test_after_an_import_what_follows_and_what_still_stands_are_news(tmp_path, hook):
+def test_after_an_import_what_follows_and_what_is_still_active_are_notified(tmp_path, hook):
     with Bench(write_plant(tmp_path, webhook=hook[0]), T0) as bench:
         raw = simulate(bench.plant, warm_from=END - 6 * HOUR)
         bench.deliver(raw.between(None, END - 8 * HOUR), "import")

@@ -18,10 +18,10 @@ PAIRS = [(f"train {n}", f"turbo {n}") for n in range(5)]
 
 def run_for(bench, raw, minutes, silent=()):
     """Deliver each minute's row, but for the tags of the pairs that are silent."""
-    heard = {t: c for t, c in raw.columns.items() if int(t.partition(".")[0]) not in silent}
+    reporting = {t: c for t, c in raw.columns.items() if int(t.partition(".")[0]) not in silent}
     for _ in range(minutes):
-        row = Frame(raw.times, heard).between(bench.now, bench.now + MINUTE)
-        if heard and len(row):
+        row = Frame(raw.times, reporting).between(bench.now, bench.now + MINUTE)
+        if reporting and len(row):
             bench.deliver(row, cycles=0)
         bench.cycle()
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
-class Slip:
+class Discrepancy:
     """Why a published value cannot be reproduced, and what an independent recomputation gives."""
 
     reason: str
@@ -23,13 +23,13 @@ class Row:
     computed: float
     tolerance: float
     """Relative."""
-    slip: Slip | None = None
+    discrepancy: Discrepancy | None = None
 
     @property
     def status(self) -> Literal["agrees", "differs", "fails"]:
-        """A slip excuses the published value only: ours must still match the recomputed one."""
-        recomputed = self.slip.recomputed if self.slip else None
+        """Where the published value has a discrepancy, ours must match the recomputed one."""
+        recomputed = self.discrepancy.recomputed if self.discrepancy else None
         reference = self.published if recomputed is None else recomputed
         if not abs(self.computed - reference) <= self.tolerance * abs(reference):
             return "fails"
-        return "differs" if self.slip else "agrees"
+        return "differs" if self.discrepancy else "agrees"

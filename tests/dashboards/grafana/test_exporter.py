@@ -41,7 +41,7 @@ class Rig:
         self.view = {n: Viewer(influxdb, database, page) for n, page in pages(self.plant).items()}
 
     def start(self, ledger_name, *assets):
-        """A service's ledger, and a function that mirrors it."""
+        """A service's ledger, and a function that exports it to Grafana."""
         ledger = self._stack.enter_context(closing(Ledger(self._folder / ledger_name)))
         exporter, watched = (
             GrafanaExporter(self.plant, self.store, ledger),

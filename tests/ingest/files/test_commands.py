@@ -112,5 +112,5 @@ def test_a_draft_reads_the_export_that_it_came_from(run, tmp_path):
         ("export plant.toml --from 1/2/24", "--from: write a date as 2025-01-31"),
     ],
 )
-def test_bad_input_exits_with_its_mend(run, command, message):
+def test_bad_input_exits_with_its_fix(run, command, message):
     assert message in run(*command.split(), status=2).err

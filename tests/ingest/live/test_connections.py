@@ -104,8 +104,8 @@ def test_a_topic_taken_out_of_the_plant_file_leaves_the_session(tmp_path, mosqui
 
 def test_listening_names_each_tag_so_that_it_can_be_told_from_the_rest(mosquitto):
     send(mosquitto.url, [("a", reading(1, x=1, y=2)), ("b", reading(1, x=3))], retain=True)
-    heard = listen(MqttSettings(broker=mosquitto.url), 1)
-    assert {name: tag.values for name, tag in heard.items()} == {"a/x": [1], "y": [2], "b/x": [3]}
+    found = listen(MqttSettings(broker=mosquitto.url), 1)
+    assert {name: tag.values for name, tag in found.items()} == {"a/x": [1], "y": [2], "b/x": [3]}
 
 
 def test_influxdb_with_tls_and_a_password(tmp_path, pems, monkeypatch):
@@ -114,10 +114,10 @@ def test_influxdb_with_tls_and_a_password(tmp_path, pems, monkeypatch):
     settings = StorageSettings(ca_file=pems / "ca")
     with InfluxDB(tmp_path, *lines, *files) as server:
         url = server.database_url().replace("http", "https")
-        stranger = InfluxApi(url, settings)
-        list(stranger.query("CREATE USER desaltwin WITH PASSWORD 'token==' WITH ALL PRIVILEGES"))
+        anonymous = InfluxApi(url, settings)
+        list(anonymous.query("CREATE USER desaltwin WITH PASSWORD 'token==' WITH ALL PRIVILEGES"))
         with pytest.raises(StoreUnavailable, match="password in DESALTWIN_INFLUX_PASSWORD"):
-            stranger.write(b"m x=1 1\n")
+            anonymous.write(b"m x=1 1\n")
         monkeypatch.setenv("DESALTWIN_INFLUX_PASSWORD", "token==")
         with pytest.raises(StoreUnavailable, match="certificate verify failed"):
             InfluxApi(url, StorageSettings(ca_file=pems / "other-ca")).write(b"m x=1 1\n")

@@ -122,6 +122,6 @@ def test_endless_new_names_do_not_grow_the_list_or_hide_a_reading(tmp_path):
             made = batch("x", message({**names, "x": 1}, received=NOW + lot))
             spool.settle(0, made, {})
             assert taken(made) == {(NOW + lot, "x"): 1}
-        listed = {sighting.tag for sighting in spool.unmapped()}
+        listed = {unmapped.tag for unmapped in spool.unmapped()}
     assert len(listed) == MOST_TAGS
     assert "1-99" in listed

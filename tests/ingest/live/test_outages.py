@@ -57,8 +57,8 @@ def test_what_the_database_rejects_is_kept_and_can_be_replayed(tmp_path, mosquit
         assert worker.settled(3) == numbered([1, 3])
         [reason] = worker.reasons()
         assert "field type conflict" in reason
-    mended = {"influx": influxdb.database_url()}
-    with Worker(tmp_path, mosquitto.url, mended) as worker:
+    fixed = {"influx": influxdb.database_url()}
+    with Worker(tmp_path, mosquitto.url, fixed) as worker:
         worker.spool.replay()
         assert worker.settled(3) == {(T0 + 2000, "y"): 2.5}
 
@@ -98,8 +98,8 @@ def test_the_spool_gives_its_room_back(tmp_path):
 
 
 def test_the_refused_list_is_bounded_and_other_traffic_does_not_crowd_out_a_fault(tmp_path):
-    strangers = [Refusal(message(n), "no tag", unmapped=True) for n in range(MOST_REFUSED + 10)]
+    unmapped = [Refusal(message(n), "no tag", unmapped=True) for n in range(MOST_REFUSED + 10)]
     with Spool(tmp_path / "spool.db") as spool:
-        spool.settle(0, Batch(refused=[Refusal(message(b"{"), "broken"), *strangers]), {})
+        spool.settle(0, Batch(refused=[Refusal(message(b"{"), "broken"), *unmapped]), {})
         kept = [refused.payload for refused in reversed(spool.refused(10**6))]
-    assert kept == [b"{", *(stranger.message.payload for stranger in strangers[10:])]
+    assert kept == [b"{", *(refusal.message.payload for refusal in unmapped[10:])]

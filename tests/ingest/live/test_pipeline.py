@@ -111,7 +111,7 @@ def test_a_huge_message_is_refused_without_being_held_in_memory(tmp_path, mosqui
         assert worker.reasons() == ["it is over 1 MiB: send smaller messages"]
 
 
-def test_what_was_refused_is_replayed_once_the_plant_file_is_mended(tmp_path, mosquitto):
+def test_what_was_refused_is_replayed_once_the_plant_file_is_fixed(tmp_path, mosquitto):
     with Worker(tmp_path, mosquitto.url, tags=["y"]) as worker:
         send(mosquitto.url, [reading(1), b"{", reading(2)])
         assert worker.settled(3) == {}

@@ -54,20 +54,20 @@ def test_nothing_is_guessed_before_a_birth_and_its_values_are_held_across_a_rest
 
 @pytest.mark.parametrize("asks", [False, True])
 def test_a_rebirth_is_asked_for_only_if_switched_on(tmp_path, mosquitto, asks):
-    heard = queue.Queue()
+    received = queue.Queue()
     node = Client(CallbackAPIVersion.VERSION2)
-    node.on_subscribe = lambda *_: heard.put("subscribed")
-    node.on_message = lambda _client, _data, command: heard.put(command.payload)
+    node.on_subscribe = lambda *_: received.put("subscribed")
+    node.on_message = lambda _client, _data, command: received.put(command.payload)
     node.connect("127.0.0.1", mosquitto.port)
     node.subscribe("spBv1.0/site/NCMD/edge")
     node.loop_start()
-    heard.get(timeout=60)
+    received.get(timeout=60)
     with Worker(tmp_path, mosquitto.url, sparkplug_rebirth=asks) as worker:
         for second in 1, 2:
             send(mosquitto.url, [data(second, second, 5)])
             worker.wait(lambda status: status.refused == second)  # noqa: B023
     send(mosquitto.url, [b"end"], "spBv1.0/site/NCMD/edge")
-    commands = list(iter(lambda: heard.get(timeout=60), b"end"))
+    commands = list(iter(lambda: received.get(timeout=60), b"end"))
     node.disconnect()
     request = metric(name="Node Control/Rebirth", type=sp.BOOLEAN, boolean=1)
     assert [request in command for command in commands] == [True] * asks
@@ -114,10 +114,10 @@ def test_a_device_s_values_are_held_until_it_dies():
     assert taken(made) == {(T0 + 1000 * n, "pump/z"): z for n, z in [(1, 8), (2, 9), (3, 9)]}
 
 
-@pytest.mark.parametrize("spoilt", [{"null": 1}, {"properties": sp.quality(500), "int": 9}])
-def test_a_null_or_stale_value_is_dropped_and_no_longer_held(spoilt):
+@pytest.mark.parametrize("unusable", [{"null": 1}, {"properties": sp.quality(500), "int": 9}])
+def test_a_null_or_stale_value_is_dropped_and_no_longer_held(unusable):
     good = metric(alias=1, properties=sp.quality(192), double=4.0)
-    made = read(birth(), packet("NDATA", 1, 1, good, metric(alias=2, **spoilt)), data(2, 2, 5))
+    made = read(birth(), packet("NDATA", 1, 1, good, metric(alias=2, **unusable)), data(2, 2, 5))
     assert taken(made) == at(0, x=1, y=2) | at(1, x=4) | at(2, x=5)
 
 

@@ -94,7 +94,7 @@ def test_design_takes_any_unit_and_shows_the_power_balance(command):
         (("what-if", "--target", "0 m3/h"), "must be more than"),
     ],
 )
-def test_a_wrong_argument_is_refused_with_its_mend(command, arguments, reason):
+def test_a_wrong_argument_is_refused_with_its_fix(command, arguments, reason):
     assert reason in command(*arguments, EXAMPLE, status=2)
 
 
@@ -108,7 +108,7 @@ def test_a_wrong_argument_is_refused_with_its_mend(command, arguments, reason):
         (("\npump = .*", ""), "diameter and width"),
     ],
 )
-def test_an_impossible_plant_is_refused_with_its_mend(command, write, edit, reason):
+def test_an_impossible_plant_is_refused_with_its_fix(command, write, edit, reason):
     path = write("plant.toml", plant_text(edit))
     assert reason in command("rotor", "design", path, "--membrane-pressure", "68 bar", status=2)
 

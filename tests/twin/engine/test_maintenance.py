@@ -37,7 +37,7 @@ def test_a_cleaning_is_reported_with_what_it_restored(recorded):
     assert status.baseline[1] == day(28)
 
 
-def test_a_poor_cleaning_leaves_the_alarm_standing():
+def test_a_poor_cleaning_leaves_the_alarm_active():
     twin = watched(*fouled_and_cleaned(restored=0.4), [Event(CLEANED, "brackish", "cleaning")])
     (finding,) = faults(twin)
     assert finding.cleared_at is None

@@ -111,7 +111,7 @@ def test_cleaning_advice_counts_the_water_that_scale_costs():
     assert advice.details["payback_days"] == pytest.approx(1500 / (1.5 * lost), rel=0.15)
 
 
-def test_brine_that_is_too_salty_gets_the_feed_that_mends_it():
+def test_brine_that_is_too_salty_gets_the_feed_that_fixes_it():
     outcome = run(with_parameters(plants()["hot water"], max_brine_salinity=0.055), days=36)
     (advice,) = outcome.advice
     water = outcome.readings["distiller"].column("distillate_flow")[-84:].mean()

@@ -54,7 +54,7 @@ def test_every_published_value_agrees_or_has_its_reason():
 
 
 @given(st.floats(57e5, 75e5))
-def test_the_power_balance_closes(pressure):
+def test_the_powers_add_up(pressure):
     power = compute(Duty(membrane_pressure=pressure))
     turbine = power["wheel_efficiency"] * power["brine_power"]
     lost = power["disc_friction"] + power["bearing_friction"]

@@ -12,7 +12,7 @@ WATERS = {"seawater": SEAWATER, "nacl": NACL, "brackish": brackish(0.6)}
 
 @pytest.mark.parametrize("row", [*sharqawy.rows(), *watertap.rows()], ids=lambda row: row.quantity)
 def test_published_values(row):
-    assert row.status == ("differs" if row.slip else "agrees")
+    assert row.status == ("differs" if row.discrepancy else "agrees")
 
 
 @pytest.mark.parametrize("water", WATERS.values(), ids=WATERS)

@@ -1,1 +1,1 @@
-"""From raw samples to steps that can be believed: resample, align and filter."""
+"""From raw samples to steps of valid readings: resample, align and filter."""

@@ -16,7 +16,7 @@ from twin.verdicts import Finding
 # repeated this many times its usual run squared, since a coarse reading's runs have a long tail.
 FROZEN_RUNS = 12
 FROZEN_FOR = 12 * HOUR
-LIVELY_AFTER = 30
+LEAST_CHANGES = 30
 """A reading that has changed fewer times than this may be a set point, and is never frozen."""
 LONGEST_ORDINARY_RUN = 50
 """Longer runs add no more to the usual one, or one freeze would hide the next."""
@@ -32,7 +32,7 @@ CHECK = "Check {tag} and its wiring, and calibrate it. What depends on it is hel
 
 @dataclass
 class Repeats:
-    """Each instrument's habit of repeating its value."""
+    """How often each instrument repeats its value."""
 
     last: Floats
     run: Floats
@@ -50,7 +50,7 @@ class Repeats:
         self.last, self.run = last[-1].copy(), run[-1].copy()
         self.repeats, self.changes = repeats[-1].copy(), changes[-1].copy()
         usual = 1 + (repeats - np.minimum(run, LONGEST_ORDINARY_RUN)) / changes
-        return run, np.where(changes >= LIVELY_AFTER, FROZEN_RUNS * usual**2, np.inf)
+        return run, np.where(changes >= LEAST_CHANGES, FROZEN_RUNS * usual**2, np.inf)
 
 
 @dataclass
@@ -75,7 +75,7 @@ class InstrumentWatch:
         instrument_map: InstrumentMap,
         findings: list[Finding],
     ) -> tuple[Mask, Mask]:
-        """Which readings to leave out, and which instruments have a standing fault.
+        """Which readings to leave out, and which instruments have an active fault.
 
         A doubtful reading is left out well before its alarm, so that it cannot raise another.
         """
@@ -91,30 +91,33 @@ class InstrumentWatch:
         delay = Delay(too_long, FROZEN_FOR)
         frozen = self.frozen.update(times, run > 0, run == 0, seen, delay, RECOVERED)
 
-        quiet, heard = aligned.silent, aligned.heard_at
+        quiet, last_report = aligned.silent, aligned.reported_at
         silent = self.silent.update(times, quiet, ~quiet, in_use | reported, AT_ONCE, AT_ONCE)
 
         latches = {"frozen": frozen, "pinned": pinned, "silent": silent}
-        ages = {"frozen": np.where(np.isfinite(too_long), run, 0), "silent": times[:, None] - heard}
-        for row, fault, column in _flips(latches):
+        ages = {
+            "frozen": np.where(np.isfinite(too_long), run, 0),
+            "silent": times[:, None] - last_report,
+        }
+        for row, fault, column in _transitions(latches):
             key, time = f"{fault} {column}", int(steps.closed_at[row])
             if key in self.standing:
                 self._release(key, time)
                 continue
-            fellows = _fellows(ages[fault][row], column) if fault in ages else []
-            shared = [self.standing[k] for c in fellows if (k := f"{fault} {c}") in self.standing]
+            together = _failed_together(ages[fault][row], column) if fault in ages else []
+            shared = [self.standing[k] for c in together if (k := f"{fault} {c}") in self.standing]
             if shared:
                 self.standing[key] = shared[0]
                 continue
             instrument, value = instrument_map.instruments[column], values[row, column]
-            if fellows:
-                finding = _lost_link([instrument_map.instruments[c] for c in fellows], fault, time)
+            if together:
+                finding = _lost_link([instrument_map.instruments[c] for c in together], fault, time)
             elif fault == "frozen":
                 finding = _frozen(instrument, time, value, int(run[row, column]) + 1)
             elif fault == "pinned":
                 finding = _pinned(instrument, time, value, steps.impossible[row, column])
             else:
-                finding = _silent(instrument, time, int(heard[row, column]))
+                finding = _silent(instrument, time, int(last_report[row, column]))
             self.standing[key] = finding
             findings.append(finding)
         return at_end | (run >= too_long / 3), (frozen | pinned | silent)[1:]
@@ -125,15 +128,15 @@ class InstrumentWatch:
             finding.cleared_at = time
 
 
-def _flips(latches: dict[str, Mask]) -> list[tuple[int, str, int]]:
-    flips: list[tuple[int, str, int]] = []
+def _transitions(latches: dict[str, Mask]) -> list[tuple[int, str, int]]:
+    transitions: list[tuple[int, str, int]] = []
     for fault, state in latches.items():
         where: Times = np.argwhere(state[1:] != state[:-1])
-        flips += [(row, fault, column) for row, column in where.tolist()]
-    return sorted(flips)
+        transitions += [(row, fault, column) for row, column in where.tolist()]
+    return sorted(transitions)
 
 
-def _fellows(ages: Floats, column: int) -> list[int]:
+def _failed_together(ages: Floats, column: int) -> list[int]:
     """The instruments that have been in that state about as long, if they are enough."""
     alike = np.flatnonzero(np.abs(ages - ages[column]) <= 0.1 * ages[column])
     return alike.tolist() if len(alike) >= ONE_LINK else []

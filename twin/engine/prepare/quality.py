@@ -1,4 +1,4 @@
-"""Decide which readings can be believed, and in which steps each asset can be judged."""
+"""Decide which readings are valid, and in which steps each asset can be judged."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,9 +21,9 @@ from twin.verdicts import Finding
 class Filtered:
     steps: Steps
     values: Floats
-    """NaN where there is no reading to believe."""
+    """NaN where there is no valid reading."""
     faulty: Mask
-    """Where an instrument has a standing alarm of its own."""
+    """Where an instrument has an active alarm of its own."""
     operation: dict[str, Operation]
     runs_on: dict[str, Mask]
     """Whether each asset is running in the sample that closes the step."""

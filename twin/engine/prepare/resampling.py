@@ -24,7 +24,7 @@ class Steps:
     impossible: Mask
     """Where there were samples, and none that could be true."""
     closed_at: Times
-    """The time of the next sample. Only then is the step known to be whole, so verdicts bear it."""
+    """The time of the next sample. Only then is the step known to be whole, so verdicts use it."""
     closed_by: Floats
     """That sample."""
 

@@ -48,11 +48,11 @@ class Steadiness:
         near = np.diff(times, prepend=self.time) <= NEIGHBOURS
         moved = np.abs(np.diff(values, axis=0, prepend=self.values[None])) * near[:, None]
         # Noise is not movement, so twice the instrument's accuracy comes on top of the tolerance.
-        unrest = np.fmax(moved, 2 * steps.deviation) - 2 * instrument_map.accuracy(values)
+        movement = np.fmax(moved, 2 * steps.deviation) - 2 * instrument_map.accuracy(values)
         steady = settled.copy()
         for name, column in instrument_map.own[asset.name].items():
             if tolerance := asset.kind.signal[name].steady:
-                steady &= ~(unrest[:, column] > tolerance.at(values[:, column]))
+                steady &= ~(movement[:, column] > tolerance.at(values[:, column]))
 
         self.values, self.time = values[-1].copy(), float(times[-1])
         self.running, self.started_at = bool(running[-1]), float(started_at[-1, 0])

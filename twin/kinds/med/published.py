@@ -5,27 +5,27 @@ from typing import Any
 from twin.kinds.co2_refrigeration.calculator import CYCLE
 from twin.kinds.med.calculators import COGENERATION, energy_saved
 from twin.properties.water.seawater import boiling_point_rise
-from twin.spec.published import Row, Slip
+from twin.spec.published import Discrepancy, Row
 from twin.spec.quantities import ZERO_CELSIUS
 
 SOURCE = "Farsi, Ameri and Mohammadi 2016"
 
-_COP = Slip(
+_COP = Discrepancy(
     "The text and table 1 disagree, and neither follows from the stated cycle. TESPy gives 1.6914.",
     1.6914,
 )
-_RECOVERY = Slip(
+_RECOVERY = Discrepancy(
     "The feed flow is not printed. The stated 32 g/kg of the feed and 70 g/kg of the brine fix the "
     "recovery at 54.3 %.",
     54.29,
 )
 _SAVING = "The printed figure is the share of the energy that remains, not the share that is saved."
-_BOILING = Slip(
+_BOILING = Discrepancy(
     "Two exponents are misprinted. With them mended eq. 15 gives 0.89 K; ours is Sharqawy's.", 0.89
 )
-_EXPANDER = Slip("The expander's efficiency is not printed. 60 % is used.", 24.4)
-_INTERCOOLER = Slip("The intercooler's outlet is not printed. 65 °C is used.", 5.7)
-_ROUGH = Slip(
+_EXPANDER = Discrepancy("The expander's efficiency is not printed. 60 % is used.", 24.4)
+_INTERCOOLER = Discrepancy("The intercooler's outlet is not printed. 65 °C is used.", 5.7)
+_ROUGH = Discrepancy(
     "The feed flow and the booster's temperature are not printed, so only the direction and the "
     "rough size of the published value are checked."
 )
@@ -95,14 +95,14 @@ def _distillation() -> list[Row]:
                 56.1,
                 100 * energy_saved(153.7, 120),
                 0.002,
-                Slip(_SAVING, 43.9),
+                Discrepancy(_SAVING, 43.9),
             ),
             (
                 "Energy saved, preheated, %",
                 59,
                 100 * energy_saved(153.7, 105.7),
                 0.01,
-                Slip(_SAVING, 41),
+                Discrepancy(_SAVING, 41),
             ),
             ("Boiling point rise at 70 g/kg and 70 °C (eq. 15), K", 33, rise, 0.08, _BOILING),
         )

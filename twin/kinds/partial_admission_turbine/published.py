@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from twin.kinds.partial_admission_turbine.calculators import Reading, Running, measure, run
 from twin.physics.partial_admission_turbine.stage import RIG_ADMISSION, aghaei_tog
-from twin.spec.published import Row, Slip
+from twin.spec.published import Discrepancy, Row
 
 SOURCE = "Aghaei Tog and Tousi 2017"
 
@@ -34,12 +34,12 @@ def rows() -> Iterator[Row]:
         yield Row(SOURCE, f"speed ratio at {rpm:,} rpm", ratio, found, 0.005 / ratio)
         found = run(Running(speed_ratio=ratio))["rig_efficiency"]
         quantity = f"efficiency by eq. 18 at speed ratio {ratio}"
-        yield Row(SOURCE, quantity, measured, found, 0.005, Slip(_BELOW, worked))
+        yield Row(SOURCE, quantity, measured, found, 0.005, Discrepancy(_BELOW, worked))
 
     # Worked separately: 2 x 0.14 x (0.8982 - 0.14) x (1 + 0.8 x 0.9836), less 0.0014 for windage.
     found = run(Running(speed_ratio=0.14))["efficiency"]
     quantity = "efficiency by the loss models at speed ratio 0.14"
-    yield Row(SOURCE, quantity, 0.281, found, 0.005, Slip(_OVERRATED, 0.378))
+    yield Row(SOURCE, quantity, 0.281, found, 0.005, Discrepancy(_OVERRATED, 0.378))
     lost = 100 * float(aghaei_tog(0.14, 1.0) - aghaei_tog(0.14, RIG_ADMISSION))
     quantity = "lost to partial admission by eq. 18, points"
-    yield Row(SOURCE, quantity, 20.0, lost, 0.005, Slip(_WRONG_SIGN, -12.09))
+    yield Row(SOURCE, quantity, 20.0, lost, 0.005, Discrepancy(_WRONG_SIGN, -12.09))

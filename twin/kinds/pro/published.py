@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from twin.kinds.pro.membrane_calculator import Patch, compute
 from twin.physics.pro.solution import NACL_STRENGTH
-from twin.spec.published import Row, Slip
+from twin.spec.published import Discrepancy, Row
 
 SOURCE = "Fallah and Mohammadpourfard 2011"
 
@@ -19,9 +19,9 @@ _SALTY_FEED = (
 )
 _PEAKS = (
     (35, 0, 2.9, None),
-    (35, 5, 1.6, Slip(_SALTY_FEED, 1.54)),
+    (35, 5, 1.6, Discrepancy(_SALTY_FEED, 1.54)),
     (60, 0, 8.1, None),
-    (60, 5, 5.1, Slip(_SALTY_FEED, 4.90)),
+    (60, 5, 5.1, Discrepancy(_SALTY_FEED, 4.90)),
 )
 
 
@@ -31,10 +31,15 @@ def _patch(draw: int, feed: float) -> dict[str, float]:
 
 
 def rows() -> Iterator[Row]:
-    for draw, feed, published, slip in _PEAKS:
+    for draw, feed, published, discrepancy in _PEAKS:
         quantity = f"peak power density, {draw} against {feed} g/L, W/m2"
         yield Row(
-            SOURCE, quantity, published, _patch(draw, feed)["peak_power_density"], 0.015, slip
+            SOURCE,
+            quantity,
+            published,
+            _patch(draw, feed)["peak_power_density"],
+            0.015,
+            discrepancy,
         )
     found = _patch(35, 2.5)
     for name, published in (("peak", 1280.0), ("reversal", 2450.0)):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from twin.physics.ro_train import Channel, Feed, Membranes, Stage, Train
 from twin.properties.water import NACL
-from twin.spec.published import Row, Slip
+from twin.spec.published import Discrepancy, Row
 
 SOURCE = "WaterTAP's reverse-osmosis tests"
 
@@ -41,4 +41,6 @@ def rows() -> Iterator[Row]:
         for what, (lumped, fine), computed in found:
             quantity = f"permeate {what} with {case}"
             yield Row(SOURCE, f"{quantity}, in 1,000 cells, kg/s", fine, computed, 0.01)
-            yield Row(SOURCE, f"{quantity}, kg/s", lumped, computed, 0.01, Slip(_AVERAGED, fine))
+            yield Row(
+                SOURCE, f"{quantity}, kg/s", lumped, computed, 0.01, Discrepancy(_AVERAGED, fine)
+            )

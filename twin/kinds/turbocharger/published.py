@@ -8,7 +8,7 @@ import numpy as np
 from twin.kinds.turbocharger.calculator import CALCULATOR, Duty, compute
 from twin.physics.turbocharger.similarity import resize_wheel
 from twin.physics.turbocharger.vibration import blade_pass
-from twin.spec.published import Row, Slip
+from twin.spec.published import Discrepancy, Row
 
 SOURCE = "Eskandari Sani 2024"
 
@@ -26,10 +26,12 @@ _PUBLISHED = {
 }
 _SHORT = "The printed power is 0.981 of boost x feed flow (eq. 15), as if a bar were 10 m of water."
 _SLIPS = {
-    ("low-pressure", "efficiency"): Slip("Its own eq. 2 gives 20 x 150 / (57 x 100).", 52.63),
-    ("original", "recovered_power"): Slip(_SHORT, 104.17),
-    ("high-pressure", "recovered_power"): Slip(_SHORT, 116.67),
-    ("low-pressure", "recovered_power"): Slip(_SHORT, 83.33),
+    ("low-pressure", "efficiency"): Discrepancy(
+        "Its own eq. 2 gives 20 x 150 / (57 x 100).", 52.63
+    ),
+    ("original", "recovered_power"): Discrepancy(_SHORT, 104.17),
+    ("high-pressure", "recovered_power"): Discrepancy(_SHORT, 116.67),
+    ("low-pressure", "recovered_power"): Discrepancy(_SHORT, 83.33),
 }
 # The balance gives both wheels the same efficiency, while in the paper they differ.
 _TOLERANCE = {"shaft_power": 0.05}
@@ -41,7 +43,7 @@ _SCALED = {
     ("low-pressure", "pump"): (0.894, 107.3, 16.01),
     ("low-pressure", "turbine"): (0.958, 88.15, 16.77),
 }
-_TRANSPOSED = Slip("Two digits are transposed: 18 mm x 0.894 is 16.10.", 16.10)
+_TRANSPOSED = Discrepancy("Two digits are transposed: 18 mm x 0.894 is 16.10.", 16.10)
 # Tables 4, 8 and 9, in %: the pump wheel's and the turbine wheel's.
 _WHEELS = {"original": (80.0, 77.6), "high-pressure": (81.0, 79.7), "low-pressure": (73.3, 73.4)}
 # The speed by CFD, and table 11's three peaks in cpm. Its blade-pass column lacks a last digit.
@@ -58,7 +60,7 @@ def rows() -> Iterator[Row]:
     yield from _scaling()
     yield from _speeds()
     original, duty = compute(Duty(membrane_pressure=65e5)), Duty()
-    misprint = Slip("A misprint for the 60.4 of its table 1.", 60.48)
+    misprint = Discrepancy("A misprint for the 60.4 of its table 1.", 60.48)
     efficiency, recovered = 100 * original["efficiency"], original["recovered_power"]
     yield Row(
         SOURCE, "original rotor: efficiency in table 3, %", 60.04, efficiency, 0.005, misprint
@@ -69,7 +71,9 @@ def rows() -> Iterator[Row]:
         30.2,
         100 * recovered / (recovered + duty.feed_pump_power),
         0.005,
-        Slip("Eq. 16 leaves out the feed pump's efficiency. Its table follows eq. 18.", 33.64),
+        Discrepancy(
+            "Eq. 16 leaves out the feed pump's efficiency. Its table follows eq. 18.", 33.64
+        ),
     )
 
 
@@ -90,8 +94,8 @@ def _scaling() -> Iterator[Row]:
             "scaled width, mm": 1000 * untrimmed,
         }
         for (name, value), printed in zip(computed.items(), published, strict=True):
-            slip = _TRANSPOSED if printed == 16.01 else None
-            yield Row(SOURCE, f"{rotor} rotor: {wheel} {name}", printed, value, 0.005, slip)
+            discrepancy = _TRANSPOSED if printed == 16.01 else None
+            yield Row(SOURCE, f"{rotor} rotor: {wheel} {name}", printed, value, 0.005, discrepancy)
 
 
 def _speeds() -> Iterator[Row]:
@@ -101,10 +105,17 @@ def _speeds() -> Iterator[Row]:
     for rotor, (by_cfd, peaks) in _SPEEDS.items():
         record = noise + sum(np.sin(math.tau * peak / 60 * times) for peak in peaks)
         speed = 60 * blade_pass(record[None], _SAMPLE_RATE, 8, Duty().speed).speed
-        slip = Slip("It is not an eighth of the blade-pass peak beside it.", peaks[2] / 8)
+        discrepancy = Discrepancy(
+            "It is not an eighth of the blade-pass peak beside it.", peaks[2] / 8
+        )
         yield Row(SOURCE, f"{rotor} rotor: speed, rpm", by_cfd, speed, 0.005)
         yield Row(
-            SOURCE, f"{rotor} rotor: shaft peak in table 11, cpm", peaks[1], speed, 0.005, slip
+            SOURCE,
+            f"{rotor} rotor: shaft peak in table 11, cpm",
+            peaks[1],
+            speed,
+            0.005,
+            discrepancy,
         )
 
 

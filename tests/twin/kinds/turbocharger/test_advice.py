@@ -192,7 +192,7 @@ def test_a_healthy_rotor_does_what_is_expected_of_it():
         assert outcome.error("turbo", signal, ONSET) < 0.006
 
 
-def test_the_demo_plant_fouls_and_needs_a_rotor_and_is_mended_by_both():
+def test_the_demo_plant_fouls_and_needs_a_rotor_and_is_fixed_by_both():
     assets, times, done = plant(), hours(190), day(150)
     events = [Event(done, "turbo", "rotor_swap", "high-pressure")]
     truth = Simulation(assets, times, START, events).truth()

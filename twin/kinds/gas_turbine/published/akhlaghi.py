@@ -4,24 +4,26 @@ from collections.abc import Iterator
 
 from twin.kinds.gas_turbine.compressor_calculator import COMPRESSOR
 from twin.kinds.gas_turbine.cycle_calculator import CYCLE
-from twin.spec.published import Row, Slip
+from twin.spec.published import Discrepancy, Row
 
 SOURCE = "Akhlaghi et al. 2015"
 
-# Each is a published value in shown units, a tolerance, and any slip. The paper's heat capacities
-# are constant and ours vary, hence the wider tolerances of the turbine.
+# Each is a published value in shown units, a tolerance, and any discrepancy. The paper's heat
+# capacities are constant and ours vary, hence the wider tolerances of the turbine.
 _CYCLE = {
     "compressor_work": (179.51, 0.005, None),
     "expansion_ratio": (3.54, 0.005, None),
     "turbine_work": (
         290.65,
         0.025,
-        Slip("Its own figures give 299 with its constant heat capacity; ours varies.", 299.0),
+        Discrepancy(
+            "Its own figures give 299 with its constant heat capacity; ours varies.", 299.0
+        ),
     ),
     "electrical_efficiency": (
         25.64,
         0.025,
-        Slip("Its own temperatures and efficiencies give about 31 %.", 31.0),
+        Discrepancy("Its own temperatures and efficiencies give about 31 %.", 31.0),
     ),
 }
 _IMPELLER = {
@@ -34,7 +36,9 @@ _IMPELLER = {
     "inlet_velocity": (
         174.0,
         0.005,
-        Slip("Its blade angles, 30.83° at the hub and 59.64° at the shroud, need 184.", 183.9),
+        Discrepancy(
+            "Its blade angles, 30.83° at the hub and 59.64° at the shroud, need 184.", 183.9
+        ),
     ),
     "slip_factor": (0.785, 0.005, None),
     "tip_speed": (450.11, 0.005, None),
@@ -43,18 +47,18 @@ _IMPELLER = {
     "outlet_relative_angle": (
         13.42,
         0.005,
-        Slip("Its own outlet triangle closes at twice the printed angle.", 26.8),
+        Discrepancy("Its own outlet triangle closes at twice the printed angle.", 26.8),
     ),
     "blade_loading_loss": (3881.4, 0.01, None),
     "recirculation_loss": (
         2002.9,
         0.005,
-        Slip("Its eq. 21 gives 2,128 with the triangle of its tables.", 2128.0),
+        Discrepancy("Its eq. 21 gives 2,128 with the triangle of its tables.", 2128.0),
     ),
     "skin_friction_loss": (
         3797.3,
         0.015,
-        Slip(
+        Discrepancy(
             "Eq. 17 leaves the blade count out of the inlet's hydraulic diameter, which about "
             "halves the loss. The friction factor is not printed; 0.005 is used.",
             7667.0,
@@ -63,17 +67,23 @@ _IMPELLER = {
     "disc_friction_loss": (
         1934.8,
         0.015,
-        Slip("Eq. 20 takes Reynolds' number at the outlet; the figure fits the inlet's.", 1679.0),
+        Discrepancy(
+            "Eq. 20 takes Reynolds' number at the outlet; the figure fits the inlet's.", 1679.0
+        ),
     ),
     "clearance_loss": (
         2147.4,
         0.015,
-        Slip("The clearance is not printed. 0.1 mm is used; the figure implies 0.085.", 2528.0),
+        Discrepancy(
+            "The clearance is not printed. 0.1 mm is used; the figure implies 0.085.", 2528.0
+        ),
     ),
     "mixing_loss": (
         2617.8,
         0.015,
-        Slip("The wake's share is not printed. 25 % is used; the figure implies 27 %.", 2027.0),
+        Discrepancy(
+            "The wake's share is not printed. 25 % is used; the figure implies 27 %.", 2027.0
+        ),
     ),
 }
 
@@ -84,7 +94,9 @@ def rows() -> Iterator[Row]:
     for calculator, published in ((CYCLE, _CYCLE), (COMPRESSOR, _IMPELLER)):
         computed = calculator.compute(calculator.inputs())
         outputs = {output.name: output for output in calculator.outputs}
-        for name, (value, tolerance, slip) in published.items():
+        for name, (value, tolerance, discrepancy) in published.items():
             quantity = outputs[name].quantity
             label = f"{outputs[name].label}, {quantity.unit}".removesuffix(", ")
-            yield Row(SOURCE, label, value, quantity.from_si(computed[name]), tolerance, slip)
+            yield Row(
+                SOURCE, label, value, quantity.from_si(computed[name]), tolerance, discrepancy
+            )

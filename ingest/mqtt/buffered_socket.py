@@ -16,12 +16,12 @@ from ingest.payloads.message import MOST_BYTES, Message
 _MOST_PACKET = MOST_BYTES + 2**18
 _READ = 2**18
 _WOULD_BLOCK = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
-_TIME_TO_PART = 1.0  # seconds
+_CLOSE_TIMEOUT = 1.0  # seconds
 _PUBLISH = 3
 _ACKNOWLEDGEMENTS = {1: b"\x40\x02", 2: b"\x50\x02"}  # PUBACK and PUBREC, by QoS
 
 
-class Wire:
+class BufferedSocket:
     """One connection. The numbers of its messages mean nothing on the next, and end with it."""
 
     def __init__(self, connection: socket.socket, *, mqtt5: bool) -> None:
@@ -33,8 +33,8 @@ class Wire:
         self.for_paho = bytearray()
         self.ended = False
         self._partial = b""
-        self._passed_over = 0
-        self._owed = bytearray()
+        self._discarded = 0
+        self._pending_acks = bytearray()
 
     def receive(self, now: int) -> list[Message]:
         """The messages that have arrived whole. It does not wait."""
@@ -53,24 +53,24 @@ class Wire:
 
     def acknowledge(self) -> None:
         """Let the broker forget all that ``receive`` has returned."""
-        self.unsent += self._owed
-        self._owed.clear()
+        self.unsent += self._pending_acks
+        self._pending_acks.clear()
         self.flush()
 
     def _split(self, data: bytes, now: int) -> list[Message]:
         messages, at = [], 0
         while header := _variable_integer(data, at + 1):
             size, start = header
-            end, kept = start + size - self._passed_over, start + min(size, _MOST_PACKET)
+            end, kept = start + size - self._discarded, start + min(size, _MOST_PACKET)
             if end > len(data):
-                self._passed_over += max(0, len(data) - kept)
+                self._discarded += max(0, len(data) - kept)
                 data = data[:kept]
                 break
             if data[at] >> 4 == _PUBLISH:
                 messages.append(self._message(data[at], data[start:kept], now))
             else:
                 self.for_paho += data[at:end]
-            at, self._passed_over = end, 0
+            at, self._discarded = end, 0
         self._partial = data[at:]
         return messages
 
@@ -78,7 +78,7 @@ class Wire:
         at = 2 + int.from_bytes(body[:2])
         topic = body[2:at].decode(errors="replace")
         if acknowledgement := _ACKNOWLEDGEMENTS.get(flags >> 1 & 3):
-            self._owed += acknowledgement + body[at : at + 2]
+            self._pending_acks += acknowledgement + body[at : at + 2]
             at += 2
         if self._mqtt5:
             at = sum(_variable_integer(body, at) or [at])  # past the properties
@@ -109,9 +109,9 @@ class Wire:
         with suppress(OSError), self._socket:
             # Closing with data unread resets the connection, and the broker would then drop the
             # last acknowledgements and send those messages again.
-            self._socket.settimeout(_TIME_TO_PART)
+            self._socket.settimeout(_CLOSE_TIMEOUT)
             self._socket.shutdown(socket.SHUT_WR)
-            deadline = time.monotonic() + _TIME_TO_PART
+            deadline = time.monotonic() + _CLOSE_TIMEOUT
             while self._socket.recv(_READ) and time.monotonic() < deadline:
                 pass
 
