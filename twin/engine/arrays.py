@@ -12,6 +12,9 @@ from twin.frame import Floats, Mask, Times
 def carry_forward(values: NDArray[Any], present: Mask, initial: Floats) -> Floats:
     """Each column's last present value: row 0 is ``initial``, row ``i + 1`` is as of row ``i``.
 
+    ``values`` and ``present`` are ``(rows, columns)``, and ``initial`` is one row, in the values'
+    unit.
+
     >>> carry_forward(np.array([[1], [2]]), np.array([[False], [True]]), np.zeros(1)).ravel()
     array([0., 0., 2.])
     """
@@ -25,18 +28,25 @@ def carry_forward(values: NDArray[Any], present: Mask, initial: Floats) -> Float
 
 
 def run_length(extends: Mask, breaks: Mask, initial: Floats) -> Floats:
-    """How many rows have extended each column's run since it was last broken."""
+    """How many rows have extended each column's run since it was last broken.
+
+    The masks are ``(rows, columns)``, as is the result. A row in ``breaks`` sets the count to zero,
+    and a row in neither mask leaves it. ``initial`` is each column's count before row 0.
+    """
     total = initial + np.cumsum(extends, axis=0)
     return total - carry_forward(total, breaks, np.zeros_like(initial))[1:]
 
 
 def first_of_each(keys: Times) -> Times:
-    """Where each run of equal keys starts."""
+    """The index at which each run of equal ``keys`` starts."""
     return np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
 
 
 def median(values: Floats, axis: int = 0, at_least: int = 1) -> Floats:
-    """The median of what is not NaN. Many times quicker than ``np.nanmedian`` on short axes."""
+    """The median of what is not NaN. Many times quicker than ``np.nanmedian`` on short axes.
+
+    It is in the values' unit, and NaN where fewer than ``at_least`` values lie along ``axis``.
+    """
     ordered = np.sort(values, axis=axis)
     count = np.count_nonzero(~np.isnan(ordered), axis=axis, keepdims=True)
     low = np.take_along_axis(ordered, np.maximum(count - 1, 0) // 2, axis)
@@ -45,7 +55,11 @@ def median(values: Floats, axis: int = 0, at_least: int = 1) -> Floats:
 
 
 def median_by(starts: Times, values: Floats) -> Floats:
-    """The median of each run of rows, given where the runs start."""
+    """The median of each run of rows, given where the runs start.
+
+    ``values`` is ``(rows, columns)``, and ``starts`` rises from 0. The result is
+    ``(runs, columns)``, in the values' unit. NaN is ignored.
+    """
     sizes = np.diff(starts, append=len(values))
     run = np.repeat(np.arange(len(starts)), sizes)
     padded = np.full((len(starts), values.shape[1], sizes.max()), np.nan)
@@ -54,11 +68,18 @@ def median_by(starts: Times, values: Floats) -> Floats:
 
 
 def trailing(values: Floats, size: int) -> Floats:
-    """For each row, the last ``size`` rows along a new last axis, padded with NaN at the start."""
+    """For each row, the last ``size`` rows along a new last axis, padded with NaN at the start.
+
+    The window ends at its own row, so it holds nothing later. The result is a read-only view.
+    """
     padding = np.full((size - 1, *values.shape[1:]), np.nan)
     return sliding_window_view(np.concatenate([padding, values]), size, axis=0)
 
 
 def robust_deviation(values: Floats) -> Floats:
-    """Each column's standard deviation, from its median absolute deviation."""
+    """Each column's standard deviation, from its median absolute deviation.
+
+    ``σ = 1.4826 median(|x - median(x)|)``, in the values' unit. The factor is ``1 / Φ⁻¹(0.75)``,
+    which makes it exact for a normal distribution. NaN is ignored.
+    """
     return 1.4826 * median(np.abs(values - median(values)))

@@ -17,7 +17,11 @@ class Characteristic:
     """A level, and a slope along each condition, fitted by ridge regression.
 
     A slope is learnt only as far as the baseline has seen that condition move, so a month at one
-    load leaves the physics in charge of every other load.
+    load leaves every other load to the physical model.
+
+    ``value = level + Σ (slope z + curve (z / 3)²)``, with ``z = (condition - mean) / spread``. The
+    fit minimises ``mean(residual²) + Σ slope² + Σ curve²``. Each coefficient is in the value's
+    unit, and each spread in its condition's. ``name`` starts its keys in a calibration.
     """
 
     name: str
@@ -27,7 +31,11 @@ class Characteristic:
     """Conditions that get a square term too. It stops growing outside the baseline's range."""
 
     def fit(self, values: Floats, conditions: Mapping[str, Floats]) -> Calibration:
-        """Nothing is fitted without a finite value. A condition that is all NaN is ignored."""
+        """The coefficients and each condition's range, from the baseline's rows.
+
+        It is fitted twice, the second time without residuals over six times the median absolute
+        one. Nothing is fitted without a finite value. A condition that is all NaN is ignored.
+        """
         seen = [name for name in self.spreads if np.isfinite(conditions[name]).any()]
         usable = np.isfinite([values, *(conditions[name] for name in seen)]).all(axis=0)
         if not usable.any():
@@ -60,7 +68,10 @@ class Characteristic:
         return value
 
     def unseen(self, calibration: Calibration, name: str, condition: Floats) -> Floats:
-        """How far a condition lies outside the range in which the baseline has shown its effect."""
+        """How far a condition lies outside the range in which the baseline has shown its effect.
+
+        It is signed, in the condition's unit. The range is the 2nd to the 98th percentile.
+        """
         low, high = (calibration[f"{self.name}.{name}.seen_{end}"] for end in ("from", "to"))
         return condition - np.clip(condition, low, high)
 
@@ -79,7 +90,7 @@ class Characteristic:
 
 
 def medians(**columns: Floats) -> Calibration:
-    """The median of each column that has a finite value."""
+    """The median of each column that has a finite value, under its name and in its unit."""
     known = {name: column[np.isfinite(column)] for name, column in columns.items()}
     return Calibration({name: float(np.median(v)) for name, v in known.items() if len(v)})
 

@@ -20,7 +20,10 @@ def first_known(best: Values, *others: Values) -> Floats:
 
 
 def first_reasons(read: Mask, reasons: Mapping[str, Mask]) -> dict[str, Mask]:
-    """Of the rows that were read, those that each reason is the first to rule out."""
+    """Of the rows that were read, those that each reason is the first to rule out.
+
+    ``read`` and each of ``reasons`` are masks over the rows. No row is in two of the results.
+    """
     skipped = {}
     for reason, applies in reasons.items():
         skipped[reason] = read & applies

@@ -14,8 +14,10 @@ _OUTLIER = 5.0  # median absolute deviations
 
 @dataclass(frozen=True)
 class Term:
+    """The prior for one condition's exponent in a ``PowerLaw``. Both fields are dimensionless."""
+
     exponent: float = 0.0
-    """What theory expects. It stands as far as the baseline is too narrow to say otherwise."""
+    """What theory expects. It is kept as far as the baseline is too narrow to show another."""
     spread: float = 0.1
     """The relative scatter of the condition at which the baseline and theory count equally."""
 
@@ -25,12 +27,21 @@ class PowerLaw:
     """``value = level × product of (condition / usual)^exponent``, all kept in a calibration.
 
     Each method takes one condition for each term, in order.
+
+    The level is in the value's unit. A condition must be positive, and may have any unit, since
+    only its ratio to ``usual``, the baseline's median, enters.
     """
 
     name: str
     terms: tuple[Term, ...] = (Term(),)
 
     def fit(self, value: Floats, *conditions: Floats) -> Calibration:
+        """The level, and each condition's median and exponent; empty if no row is usable.
+
+        Ridge regression moves the exponents from theory's by ``(XᵀX + n diag(spread²))⁻¹ Xᵀy``. X
+        holds the centred logarithms of the conditions in n rows, and y is the value's relative
+        departure from theory. Rows where y is over five times its median size are left out.
+        """
         table = np.column_stack(conditions)
         known = np.isfinite(value) & (table > 0).all(axis=1)
         if not known.any():
@@ -66,6 +77,7 @@ class PowerLaw:
         return factor
 
     def healthy(self, calibration: Calibration, *conditions: Values) -> Floats:
+        """The baseline's value in those conditions, ``level × factor``; NaN until it is fitted."""
         return calibration[self.name] * self.factor(calibration, *conditions)
 
 
@@ -74,9 +86,13 @@ Observations = Mapping[PowerLaw, tuple[Floats, ...]]
 
 
 def fit_laws(seen: Observations) -> Calibration:
+    """One calibration that holds ``PowerLaw.fit`` of each law."""
     return Calibration(item for law, columns in seen.items() for item in law.fit(*columns).items())
 
 
 def flattened(seen: Observations, calibration: Calibration) -> dict[str, Floats]:
-    """Each value as it would be in the baseline's usual conditions."""
+    """Each value as it would be in the baseline's usual conditions.
+
+    ``value / factor``, in the value's unit, by the name of its law.
+    """
     return {law.name: value / law.factor(calibration, *at) for law, (value, *at) in seen.items()}

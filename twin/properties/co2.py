@@ -29,13 +29,16 @@ _boiling_pressure = tabulated("CO2", "pressure", {"temperature": 1.0}, _PA, qual
 
 
 def saturation_temperature(pressure: ArrayLike) -> Floats:
-    """NaN where nothing boils: past the critical point, or below the triple point."""
+    """The boiling point in K, at an absolute ``pressure`` in Pa.
+
+    NaN where nothing boils: past the critical point, or below the triple point.
+    """
     p = np.asarray(pressure)
     return _boiling_point(np.where((p > TRIPLE_PRESSURE) & (p < CRITICAL_PRESSURE), p, np.nan))
 
 
 def saturation_pressure(temperature: ArrayLike) -> Floats:
-    """NaN past the critical point.
+    """The absolute vapour pressure in Pa, at a ``temperature`` in K; NaN past the critical point.
 
     >>> round(float(saturation_pressure(273.15)) / 1e5, 2)
     34.85
@@ -45,7 +48,7 @@ def saturation_pressure(temperature: ArrayLike) -> Floats:
 
 
 def saturation_dome() -> tuple[Floats, Floats]:
-    """Enthalpies and pressures up the boiling line and down the dew line."""
+    """Enthalpies in J/kg and pressures in Pa, up the boiling line and down the dew line."""
     rising = CRITICAL_PRESSURE - np.linspace(1, 0.01, 40) ** 2 * 64e5
     pressure = np.concatenate([rising, rising[::-1]])
     return state("CO2", "enthalpy", pressure=pressure, quality=np.repeat([0, 1], 40)), pressure
@@ -55,6 +58,8 @@ def condensed(pressure: ArrayLike, temperature: ArrayLike) -> Floats:
     """The temperature, brought down to the liquid's side of the saturation line if there is one.
 
     A thermometer on saturated liquid reads above the line half of the time.
+
+    ``min(temperature, saturation temperature - 0.01 K)`` in K, at an absolute ``pressure`` in Pa.
     """
     liquid = saturation_temperature(pressure) - 5 * _K
     return np.where(np.asarray(temperature) > liquid, liquid, temperature)

@@ -30,7 +30,11 @@ def _polynomial(coefficients: Sequence[float], x: Values) -> Floats:
 
 
 class Gas:
-    """A mixture of fixed composition. Properties are for a kilogram, in SI."""
+    """An ideal-gas mixture of fixed composition. Temperatures are in K.
+
+    ``heat_capacity`` holds the coefficients of ``cp = Σ c[n] (T / 1000 K)^n``, and ``constant`` is
+    the specific gas constant R. Both are in J/(kg K).
+    """
 
     def __init__(self, heat_capacity: Sequence[float], constant: float) -> None:
         self.constant = constant
@@ -40,28 +44,31 @@ class Gas:
         self._entropy = [0.0, *(c / n for n, c in enumerate(heat_capacity) if n)]
 
     def plus(self, other: Gas, mass: float) -> Gas:
-        """The mixture of a kilogram of this gas with ``mass`` of the other."""
+        """The mixture of 1 kg of this gas with ``mass`` kg of the other, weighted by mass."""
         pairs = zip(self._capacity, other._capacity, strict=True)
         capacity = [(ours + mass * theirs) / (1 + mass) for ours, theirs in pairs]
         return Gas(capacity, (self.constant + mass * other.constant) / (1 + mass))
 
     def heat_capacity(self, temperature: Values) -> Floats:
-        """
+        """At constant pressure, in J/(kg K).
+
         >>> round(float(DRY_AIR.heat_capacity(300.0)))
         1004
         """
         return _polynomial(self._capacity, temperature / 1000)
 
     def enthalpy(self, temperature: Values) -> Floats:
+        """In J/kg: ``∫ cp dT`` from 298.15 K."""
         return _polynomial(self._enthalpy, temperature / 1000)
 
     def log_pressure(self, temperature: Values) -> Floats:
-        """The logarithm of pressure along an isentrope, up to a constant."""
+        """The logarithm of pressure along an isentrope, up to a constant: ``∫ cp / (R T) dT``."""
         scaled = temperature / 1000
         entropy = self._capacity[0] * np.log(scaled) + _polynomial(self._entropy, scaled)
         return np.asarray(entropy / self.constant)
 
     def temperature(self, enthalpy: Values) -> Floats:
+        """In K, at an ``enthalpy`` in J/kg, by three steps of Newton's method."""
         temperature = np.asarray(REFERENCE + enthalpy / self.heat_capacity(700.0))
         for _ in range(3):
             error = self.enthalpy(temperature) - enthalpy
@@ -93,4 +100,5 @@ BURNT = Gas((1588.45, 6272.27, -9331.96, 9204.66, -4302.02, 746.38), 518.27)
 
 
 def humid_air(humidity: float = ISO_HUMIDITY) -> Gas:
+    """Air with ``humidity`` kg of water vapour for each kg of dry air."""
     return DRY_AIR.plus(STEAM, humidity)

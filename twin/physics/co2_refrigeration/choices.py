@@ -16,7 +16,11 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 def lowest_pressure(conditions: Conditions) -> Floats:
-    """The least discharge pressure from which the gas cooler's outlet can be expanded."""
+    """The least discharge pressure from which the gas cooler's outlet can be expanded.
+
+    In Pa: the saturation pressure 3 K above the outlet's temperature, or else the critical
+    pressure, and at least 10 bar above the suction.
+    """
     condensing = co2.saturation_pressure(conditions.outlet_temperature + SUBCOOLING)
     return np.maximum(
         np.fmin(condensing, co2.CRITICAL_PRESSURE), conditions.suction_pressure + VALVE_DROP
@@ -29,6 +33,9 @@ def best_pressure(
     """Where each row's COP peaks, by golden section: nine rounds come within 0.5 bar.
 
     NaN where no pressure in the range cools anything.
+
+    ``cop`` is a function of the discharge pressure. That, ``low``, ``high`` and the result are in
+    Pa. Each round narrows the range by the factor 0.618.
     """
     least = low = np.where(low <= high, low, np.nan)
     kept = high - _GOLDEN * (high - low)
@@ -47,14 +54,22 @@ def best_pressure(
 
 
 def best_first_share(conditions: Conditions) -> float:
-    """How two compressors should share the pressure ratio for the highest COP; NaN if none can."""
+    """How two compressors should share the pressure ratio for the highest COP; NaN if none can.
+
+    The result is ``ln(p_between / p_suction) / ln(p_discharge / p_suction)``, the best of 0.2 to
+    0.9 in steps of 0.01.
+    """
     shares = np.linspace(0.2, 0.9, 71)
     cops = solve(replace(conditions, first_share=shares)).cop
     return float(shares[np.nanargmax(cops)]) if np.isfinite(cops).any() else np.nan
 
 
 def payback(cost: float, saved_power: float, running: float, electricity: float) -> float:
-    """In years (eq. 27), from the seconds run in a year and the price of a joule.
+    """The simple payback in years; infinite where nothing is saved.
+
+    ``cost / (saved_power × running × electricity)``, with ``saved_power`` in W, ``running`` in
+    seconds a year and ``electricity`` in the currency of ``cost`` for each J (Farsi, Ameri and
+    Mohammadi 2016, eq. 27).
 
     >>> round(payback(19_300, 50e3, 2000 * 3600, 0.0965 / 3.6e6), 6)
     2.0

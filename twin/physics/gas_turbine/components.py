@@ -11,7 +11,11 @@ from twin.properties.gas import BURNT, METHANE, Gas, Values, humid_air
 
 @dataclass(frozen=True)
 class Components:
-    """What stays the same at every load."""
+    """What stays the same at every load.
+
+    Temperatures are in K, pressures absolute in Pa, and works and heats in J for each kg of air.
+    ``heating_value`` is the lower one, in J/kg. A fuel ratio f is in kg for each kg of air.
+    """
 
     pressure_loss: float
     """From the compressor to the turbine, as a share of the compressor's outlet pressure."""
@@ -28,15 +32,22 @@ class Components:
 
     @cached_property
     def gas(self) -> Gas:
+        """The combustion gas at the typical fuel ratio."""
         return self.air.plus(BURNT, self.typical_fuel_ratio)
 
     def expansion(self, outlet_pressure: Values, ambient_pressure: Values) -> Floats:
-        """The turbine's pressure ratio, from the compressor's absolute outlet pressure."""
+        """The turbine's pressure ratio, from the compressor's absolute outlet pressure.
+
+        ``p_outlet (1 - pressure_loss) / (p_ambient (1 + back_pressure))``
+        """
         inlet = outlet_pressure * (1 - self.pressure_loss)
         return np.asarray(inlet / (ambient_pressure * (1 + self.back_pressure)))
 
     def swallowing(self, outlet_pressure: Values, expansion: Values, firing: Values) -> Floats:
-        """Stodola's ellipse: the turbine's mass flow is its flow capacity times this."""
+        """Stodola's ellipse: the turbine's mass flow is its flow capacity times this.
+
+        ``p sqrt((1 - 1 / expansion²) / firing)`` in Pa/√K, with p at the turbine's inlet.
+        """
         inlet = outlet_pressure * (1 - self.pressure_loss)
         return np.asarray(inlet * np.sqrt((1 - expansion**-2.0) / firing))
 
@@ -57,12 +68,17 @@ class Components:
         return cold
 
     def released(self, temperature: Values) -> Floats:
-        """What a kilogram of fuel gives to the air, once its own products are that hot."""
+        """What a kilogram of fuel gives to the air, once its own products are that hot.
+
+        ``combustor_efficiency × heating_value - h_products(temperature)``, in J/kg of fuel.
+        """
         return self.combustor_efficiency * self.heating_value - BURNT.enthalpy(temperature)
 
     def fuel_ratio(self, combustor_inlet: Values, firing: Values) -> Floats:
+        """The combustor's balance: ``f = (h_air(firing) - h_air(inlet)) / released(firing)``."""
         return self.heating(combustor_inlet, firing) / self.released(firing)
 
     def electric(self, turbine_work: Values, compressor_work: Values) -> Floats:
+        """At the generator: ``η_generator (turbine_work - compressor_work / η_mechanical)``."""
         shaft = turbine_work - compressor_work / self.mechanical_efficiency
         return np.asarray(self.generator_efficiency * shaft)

@@ -18,7 +18,11 @@ _LEAST_EXHAUST = 0.5  # of the design exhaust temperature, at the lowest throttl
 
 @dataclass(frozen=True)
 class State:
-    """An operating point. Pressures are absolute; works and heats are for a kilogram of air."""
+    """An operating point.
+
+    Pressures are absolute in Pa, the stations from ``compressor_outlet`` to ``exhaust`` are
+    temperatures in K, works are in J for each kg of air, and flows are in kg/s.
+    """
 
     components: Components
     ambient_pressure: Values
@@ -35,26 +39,31 @@ class State:
 
     @property
     def expansion(self) -> Floats:
+        """The turbine's pressure ratio."""
         return self.components.expansion(self.compressor_pressure, self.ambient_pressure)
 
     @property
     def power(self) -> Floats:
+        """Electric, in W."""
         return self.air_flow * self.components.electric(self.turbine_work, self.compressor_work)
 
     @property
     def fuel_flow(self) -> Floats:
+        """In kg/s: ``air_flow × fuel_ratio``."""
         return self.air_flow * self.fuel_ratio
 
     @property
     def exhaust_flow(self) -> Floats:
+        """In kg/s: air and fuel together."""
         return self.air_flow * (1 + self.fuel_ratio)
 
     @property
     def fuel_heat(self) -> Floats:
+        """In W, at the lower heating value."""
         return self.fuel_flow * self.components.heating_value
 
     def recoverable_heat(self, stack: float) -> Floats:
-        """What the exhaust gives up on its way down to the stack temperature."""
+        """In W: what the exhaust gives up as it cools to the ``stack`` temperature in K."""
         heat = self.air_flow * self.components.cooling(self.exhaust, stack, self.fuel_ratio)
         return np.maximum(heat, 0)
 
@@ -66,10 +75,11 @@ def brayton(
     temperatures: tuple[Floats, Values, Floats],
     effectiveness: Values,
 ) -> State:
-    """Close the balances for a kilogram of air a second.
+    """Solve the energy balances for 1 kg/s of air. Temperatures are in K and pressures in Pa.
 
     ``ambient`` is a temperature and a pressure. ``temperatures`` are those at the compressor's
-    outlet and the turbine's inlet and outlet. A simple cycle has no ``effectiveness``.
+    outlet (T2) and the turbine's inlet (T4) and outlet (T5). The recuperator heats the air to
+    ``T2 + effectiveness (T5 - T2)``; a simple cycle's ``effectiveness`` is zero.
     """
     compressed, firing, expanded = temperatures
     preheated = compressed + effectiveness * (expanded - compressed)
@@ -91,7 +101,11 @@ def brayton(
 
 @dataclass(frozen=True)
 class Design:
-    """A design point as a datasheet gives it, with isentropic efficiencies."""
+    """A design point as a datasheet gives it, with isentropic efficiencies.
+
+    ``power`` is electric, in W. The temperatures, with ``turbine_inlet``, are in K, and the
+    pressure is absolute in Pa. ``effectiveness`` is the recuperator's.
+    """
 
     power: float
     pressure_ratio: float
@@ -103,6 +117,10 @@ class Design:
     ambient_pressure: float
 
     def solve(self, components: Components) -> State:
+        """The design point's state, at the air flow that gives its power.
+
+        The compressor takes ``Δh_isentropic / η``, and the turbine gives ``η Δh_isentropic``.
+        """
         air, inlet = components.air, self.ambient_temperature
         pressure = self.pressure_ratio * self.ambient_pressure
         ideal = components.heating(inlet, air.polytropic(inlet, np.log(self.pressure_ratio)))
@@ -125,7 +143,7 @@ class Design:
 
 @dataclass(frozen=True)
 class Wear:
-    """Each as a multiple of the new machine's value."""
+    """The condition of a machine, each field as a multiple of the new machine's value."""
 
     compressor_efficiency: Values = 1.0
     compressor_flow: Values = 1.0
@@ -149,9 +167,11 @@ class Machine:
 
     @classmethod
     def build(cls, design: Design, components: Components, least_air: float) -> Self:
+        """The machine with its design point solved. ``least_air`` is a share of the design's."""
         return cls(design, design.solve(components), least_air)
 
     def air_share(self, throttle: Values) -> Floats:
+        """The volume drawn over the design's: ``least + (1 - least) max(throttle, 0)``."""
         return np.asarray(self.least_air + (1 - self.least_air) * np.maximum(throttle, 0))
 
     def run(
@@ -162,7 +182,12 @@ class Machine:
         inlet_drop: Values = 0.0,
         wear: Wear | None = None,
     ) -> State:
-        """``throttle`` is 1 at full load and 0 at the least air; down to -1 the firing falls."""
+        """The state at an ``ambient_temperature`` in K and an ``ambient_pressure`` in Pa.
+
+        ``throttle`` is 1 at full load and 0 at the least air; down to -1 the firing falls.
+        ``inlet_drop`` is the air filter's, in Pa. Stodola's ellipse sets the turbine's inlet
+        pressure, and both polytropic efficiencies are multiplied by ``1 - 0.25 (1 - air share)²``.
+        """
         design, rated, parts = self.design, self.rated, self.rated.components
         wear = wear or Wear()
         share, suction = self.air_share(throttle), ambient_pressure - inlet_drop

@@ -26,7 +26,7 @@ RECUPERATOR = Characteristic("recuperator_effectiveness", {"load": 0.02})
 CAPACITY = Characteristic("turbine_flow_capacity", {})
 # What the balances leave unexplained (cooling air, bearings), as a share of the turbine's work.
 # `mismatch` is how far the turbine's temperatures disagree with the pressure gauge. It corrects
-# the gauge by as much as the baseline shows the gauge to be the noisier witness.
+# the gauge by as much as the baseline shows the gauge to be the noisier of the two.
 SHAFT = Characteristic(
     "shaft",
     {"load": 0.005, "ambient_temperature": 1.0, "barometer": 0.001, "mismatch": 1e-4},
@@ -36,7 +36,7 @@ SHAFT = Characteristic(
 
 @dataclass(frozen=True)
 class Assumed:
-    """What stands in for a sensor that the plant lacks. Efficiencies are polytropic."""
+    """What is assumed where the plant lacks a sensor. Efficiencies are polytropic, from 0 to 1."""
 
     compressor_efficiency: float
     turbine_efficiency: float
@@ -46,6 +46,11 @@ class Assumed:
 
 @dataclass(frozen=True, eq=False)
 class GasPath:
+    """The gas path of each row of ``signals``, measured and as the baseline's machine has it.
+
+    Temperatures are in K, pressures absolute in Pa, flows in kg/s and powers in W.
+    """
+
     components: Components
     assumed: Assumed
     signals: Signals
@@ -53,6 +58,7 @@ class GasPath:
 
     @cached_property
     def ambient(self) -> tuple[Floats, Floats]:
+        """Temperature and pressure. With no barometer, the pressure is one atmosphere."""
         measured = "ambient_pressure" in self.signals
         standard = np.full(self.signals.size, ATMOSPHERE)
         pressure = self.signals["ambient_pressure"] if measured else standard
@@ -60,18 +66,22 @@ class GasPath:
 
     @cached_property
     def suction(self) -> Floats:
+        """The ambient pressure less the inlet filter's drop, if that is measured."""
         return self.ambient[1] - np.nan_to_num(self.signals["inlet_filter_drop"])
 
     @cached_property
     def pressure(self) -> Floats:
+        """At the compressor's outlet: the gauge's reading plus one atmosphere."""
         return self.signals["compressor_outlet_pressure"] + ATMOSPHERE
 
     @cached_property
     def expansion(self) -> Floats:
+        """The turbine's pressure ratio."""
         return self.components.expansion(self.pressure, self.ambient[1])
 
     @cached_property
     def conditions(self) -> dict[str, Floats]:
+        """What the characteristics vary with."""
         return {
             "load": np.log(self.pressure / self.suction),
             "ambient_temperature": self.ambient[0],
@@ -84,12 +94,15 @@ class GasPath:
         return characteristic.at(self.calibration, self.conditions, default)
 
     def compressor_efficiency(self, outlet: Floats) -> Floats:
+        """Polytropic, from the ``outlet`` temperature: ``R ln(p_out / p_in) / ∫ cp dT / T``."""
         return self.conditions["load"] / self.components.air.log_ratio(self.ambient[0], outlet)
 
     def turbine_efficiency(self, inlet: Floats, outlet: Floats) -> Floats:
+        """Polytropic, from its two temperatures: ``(∫ cp dT / T) / (R ln(expansion))``."""
         return np.asarray(self.components.gas.log_ratio(outlet, inlet) / np.log(self.expansion))
 
     def effectiveness(self, state: State) -> Floats:
+        """The recuperator's: the air's rise in temperature over the greatest possible rise."""
         rise = state.combustor_inlet - state.compressor_outlet
         return rise / (state.turbine_outlet - state.compressor_outlet)
 
@@ -99,7 +112,7 @@ class GasPath:
         return gas / (1 + state.fuel_ratio)
 
     def work(self, state: State, mismatch: Floats | None = None) -> Floats:
-        """The electricity from a kilogram of air."""
+        """The electricity from a kilogram of air, in J."""
         conditions = self.conditions | ({} if mismatch is None else {"mismatch": mismatch})
         share = 1 + SHAFT.at(self.calibration, conditions, default=0.0)
         return self.components.electric(share * state.turbine_work, state.compressor_work)
@@ -122,6 +135,7 @@ class GasPath:
 
     @cached_property
     def mismatch(self) -> Floats:
+        """The logarithm of the measured turbine inlet temperature over the healthy one, or 0."""
         inlet = self.signals["turbine_inlet_temperature"]
         return np.nan_to_num(np.log(inlet / self.healthy.turbine_inlet))
 
@@ -147,12 +161,17 @@ class GasPath:
 
     @property
     def reads_recuperator(self) -> bool:
+        """Whether there is a recuperator, with a thermometer after either side."""
         sensors = ("recuperator_outlet_temperature", "exhaust_temperature")
         return bool(self.assumed.effectiveness) and any(s in self.signals for s in sensors)
 
     @cached_property
     def metered_air(self) -> Floats:
-        """From the balance over the whole machine, which no efficiency enters."""
+        """The air flow, from the energy balance over the whole machine.
+
+        ``(fuel × released - power / η_generator) / (h_exhaust - h_ambient + friction)``. Neither
+        the compressor's efficiency nor the turbine's is needed.
+        """
         parts, state, signals = self.components, self.read, self.signals
         exhaust = state.exhaust
         if self.reads_recuperator:
@@ -215,7 +234,11 @@ class GasPath:
 
 
 def calibrate(components: Components, assumed: Assumed, signals: Signals) -> Calibration:
-    """Fit each characteristic in turn, on the gas path that the earlier ones give."""
+    """Fit each characteristic in turn, on the gas path that the earlier ones give.
+
+    ``signals`` are the baseline's rows, in SI. The order is the compressor's and the turbine's
+    efficiencies, the recuperator's effectiveness, the turbine's flow capacity and the shaft.
+    """
     fitted = Calibration()
 
     def path() -> GasPath:

@@ -20,6 +20,8 @@ Arrangement = Literal["plain", "boosted", "preheated", "forward"]
 
 @dataclass(frozen=True)
 class Design:
+    """A distiller's layout. Effects are counted from 1, the hottest, and ``pinch`` is in K."""
+
     effects: int
     arrangement: Arrangement = "plain"
     """All but ``forward`` share the feed equally among the effects.
@@ -41,6 +43,8 @@ class Design:
 
 @dataclass(frozen=True)
 class Feed:
+    """The seawater that is sprayed: salinity in kg/kg and temperatures in K."""
+
     flow: Values
     """In kg/s."""
     salinity: Values
@@ -50,10 +54,13 @@ class Feed:
     """As it enters the first effect: warmer only in the ``forward`` arrangement."""
 
     def enthalpy(self, temperature: Values) -> Floats:
+        """In J/kg, at its own salinity and that ``temperature`` in K."""
         return seawater.enthalpy(self.salinity, temperature)
 
 
 class Effect(NamedTuple):
+    """One effect: temperatures in K, heat in W, vapour in kg/s and brine salinity in kg/kg."""
+
     temperature: Values
     vapour_temperature: Floats
     heat: Floats
@@ -64,7 +71,7 @@ class Effect(NamedTuple):
 
 @dataclass(frozen=True)
 class Distillation:
-    """Flows are in kg/s."""
+    """A solved distiller. Flows are in kg/s, heats in W and temperature differences in K."""
 
     effects: list[Effect]
     brine: Floats
@@ -74,6 +81,7 @@ class Distillation:
 
     @property
     def distillate(self) -> Floats:
+        """The vapour of all the effects, in kg/s."""
         return np.asarray(sum(effect.vapour for effect in self.effects))
 
     @property
@@ -94,12 +102,18 @@ class Distillation:
 
 
 def gain_ratio(distillate: Values, heat: Values) -> Floats:
-    """Kilograms of distillate for 2,326 kJ of heat, the trade's 1,000 Btu for a pound."""
+    """Kilograms of distillate for 2,326 kJ of heat, the trade's 1,000 Btu for a pound.
+
+    ``2326e3 distillate / heat``, with ``distillate`` in kg/s and ``heat`` in W.
+    """
     return np.asarray(2326e3 * distillate / heat)
 
 
 def warming(design: Design, feed: Feed, top: Values) -> Floats:
-    """The heat that brings the first effect's feed to the boil."""
+    """The heat in W that brings one evaporator's share of the feed to ``top``, in K.
+
+    ``flow / sprays × (h(top) - h(sprayed_temperature))``
+    """
     rise = feed.enthalpy(top) - feed.enthalpy(feed.sprayed_temperature)
     return feed.flow / design.sprays * rise
 
@@ -110,6 +124,10 @@ def distil(
     """The plant whose first effect takes ``heat`` from the first source.
 
     A booster or preheaters take what that source has left, or a second source if there is one.
+
+    ``heat`` is in W. ``top`` and ``last`` are the first and last brine temperatures, in K. In each
+    effect, ``enthalpy in + heat = vapour × h_steam + brine × h_brine``, and the brine keeps all the
+    salt (eqs. 8 to 24, with Sharqawy's properties).
     """
     count = design.effects
     temperatures = [top + (last - top) * number / (count - 1) for number in range(count)]

@@ -17,26 +17,38 @@ _LONGEST_STEP = 10.0  # K
 def first_effect_heat(
     design: Design, source: Source, feed: Feed, top: Values, boiling: Values
 ) -> Floats:
-    """The heat that boils, and then what the source can still give to warm the feed."""
+    """The heat that boils, and then what the source can still give to warm the feed.
+
+    In W: ``boiling`` (W) plus ``warming`` to ``top`` (K), but no more than the source gives in
+    cooling to the sprayed feed's temperature plus the pinch, or to ``top`` if that is lower.
+    """
     coldest = np.minimum(feed.sprayed_temperature + design.pinch, top)
     return np.minimum(boiling + warming(design, feed, top), source.heat_above(coldest))
 
 
 def pinched_heat(design: Design, source: Source, feed: Feed, top: Values) -> Floats:
-    """What the first effect takes from a source that is ``pinch`` hotter where boiling begins."""
+    """What the first effect takes from a source that is ``pinch`` hotter where boiling begins.
+
+    In W, at a top brine temperature ``top`` in K.
+    """
     return first_effect_heat(design, source, feed, top, source.heat_above(top + design.pinch))
 
 
 def at_pinch(
     design: Design, sources: list[Source], feed: Feed, top: Values, last: Values
 ) -> Distillation:
+    """The distiller that takes ``pinched_heat``, between brines at ``top`` and ``last`` in K."""
     return distil(design, sources, feed, top, last, pinched_heat(design, sources[0], feed, top))
 
 
 def feed_for_salinity(
     design: Design, sources: list[Source], feed: Feed, top: float, last: float, salinity: float
 ) -> Feed:
-    """That feed, at the flow with which the brine leaves at that salinity."""
+    """That feed, at the flow with which the brine leaves at that salinity.
+
+    ``top`` and ``last`` are brine temperatures in K, and ``salinity`` is in kg/kg. A grid search
+    solves the salt balance, ``distillate / flow = 1 - feed salinity / salinity``.
+    """
     recovery = 1 - feed.salinity / salinity
     # More than enough: as if all the heat down to the last effect boiled in every one of them.
     high = float(sum(s.heat_above(last) for s in sources)) * design.effects / 2e6 / recovery
@@ -52,7 +64,7 @@ def feed_for_salinity(
 
 @dataclass(frozen=True)
 class Surfaces:
-    """Conductances in W/K."""
+    """The heat-transfer surfaces, as conductances UA in W/K that vary with the load."""
 
     heater: Callable[[Floats], Floats]
     """The first effect's, of the source's capacity rate."""
@@ -75,6 +87,9 @@ def settle(
 
     A hotter first effect takes less from the source and passes more down the effects, so one
     temperature balances the two. The balance is nearly linear, and a few of Newton's steps find it.
+
+    The results are in K, W and kg/s, and satisfy ``passed = UA × driving_difference``. ``last`` is
+    the last effect's temperature and ``guess`` a first value of the top one, both in K.
     """
     source = sources[0]
     top = np.asarray(np.minimum(guess, source.temperature - 4 * _PROBE))

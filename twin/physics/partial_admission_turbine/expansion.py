@@ -10,6 +10,8 @@ from twin.properties.water.correlation import GAS_CONSTANT, Values
 
 @dataclass(frozen=True)
 class PerfectGas:
+    """A gas of constant heat capacity: ``molar_mass`` in kg/mol, viscosity at 300 K in Pa s."""
+
     molar_mass: float
     ratio: float
     """Of the heat capacities."""
@@ -19,6 +21,7 @@ class PerfectGas:
 
     @property
     def constant(self) -> float:
+        """The specific gas constant R, in J/(kg K)."""
         return GAS_CONSTANT / self.molar_mass
 
     @property
@@ -28,9 +31,11 @@ class PerfectGas:
 
     @property
     def heat_capacity(self) -> float:
+        """At constant pressure, in J/(kg K): ``R k / (k - 1)``, with k the ``ratio``."""
         return self.constant / self.exponent
 
     def viscosity(self, temperature: Values) -> Values:
+        """In Pa s, at a ``temperature`` in K: ``µ300 (T / 300)^viscosity_exponent``."""
         return self.viscosity_at_300 * np.power(temperature / 300, self.viscosity_exponent)
 
 
@@ -47,7 +52,10 @@ GASES = {
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """From a total temperature and pressure to a static pressure. Pressures are absolute."""
+    """From a total temperature T01 in K and pressure P01 to a static pressure p2.
+
+    Pressures are absolute, in Pa. In the equations, k is the ratio of the heat capacities.
+    """
 
     gas: PerfectGas
     temperature: Values
@@ -56,24 +64,30 @@ class Expansion:
 
     @property
     def pressure_ratio(self) -> Floats:
+        """Total to static: ``P01 / p2``."""
         return np.asarray(self.pressure / self.outlet_pressure)
 
     @property
     def ideal_cooling(self) -> Floats:
+        """The isentropic fall in temperature, in K: ``T01 (1 - (p2 / P01)^((k - 1) / k))``."""
         return np.asarray(self.temperature * (1 - self.pressure_ratio**-self.gas.exponent))
 
     @property
     def ideal_work(self) -> Floats:
+        """In J/kg: ``cp × ideal_cooling``."""
         return self.gas.heat_capacity * self.ideal_cooling
 
     @property
     def spouting_velocity(self) -> Floats:
-        """What the gas would reach with no loss."""
+        """What the gas would reach with no loss, in m/s: ``sqrt(2 ideal_work)``."""
         return np.sqrt(2 * self.ideal_work)
 
     @property
     def mass_flux(self) -> Floats:
-        """Through an ideal throat, which chokes at the critical pressure ratio."""
+        """In kg/(m2 s), through an ideal throat: ``ρ c`` after an isentropic expansion.
+
+        It chokes where ``p2 / P01`` falls to ``(2 / (k + 1))^(k / (k - 1))``.
+        """
         gas = self.gas
         critical = (2 / (gas.ratio + 1)) ** (1 / gas.exponent)
         fall = np.maximum(1 / self.pressure_ratio, critical)
@@ -95,6 +109,8 @@ class Expansion:
         """Of that efficiency, by Kline and McClintock (Aghaei Tog and Tousi's eq. 20).
 
         ``errors`` are of the inlet and outlet temperatures, then the inlet and outlet pressures.
+
+        They are in K and Pa, and the result is ``sqrt(Σ (error × ∂efficiency/∂reading)²)``.
         """
         cooling = self.ideal_cooling
         by_pressure = efficiency * self.gas.exponent * (self.temperature / cooling - 1)

@@ -31,6 +31,10 @@ def scale(
     """To a turbine ``size`` times as large, on that gas at that inlet temperature.
 
     With no ``outlet_pressure``, it is the one that keeps the Reynolds number too.
+
+    ``temperature`` is in K and ``outlet_pressure`` absolute in Pa. The new pressure ratio keeps
+    ``(ratio^((k - 1) / k) - 1) / (k - 1)``. With the spouting velocity c, speed goes as
+    ``c / size``, mass flow as ``ρ c size²`` and power as ``mass flow × c²``.
     """
     # Eq. 7. The paper multiplies it by the scale, which a ratio of pressures cannot depend on.
     mach_term = (known.pressure_ratio**known.gas.exponent - 1) / (known.gas.ratio - 1)

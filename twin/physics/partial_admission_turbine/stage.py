@@ -17,7 +17,11 @@ _RIG_SPEED_RATIOS = (0.08, 0.17)  # from the slowest test to the design point
 
 @dataclass(frozen=True)
 class Stage:
-    """An impulse wheel with symmetrical blades. Efficiencies and losses are of the ideal work."""
+    """An impulse wheel with symmetrical blades. Efficiencies and losses are of the ideal work.
+
+    The mean ``diameter`` D and ``blade_height`` h are in m, and ``nozzle_angle`` α in radians. φ
+    and ψ are the nozzle's and the rotor's coefficients, and ε the admission, in ``sectors`` arcs.
+    """
 
     diameter: float
     blade_height: float
@@ -30,6 +34,7 @@ class Stage:
     sectors: int
 
     def blade_speed(self, speed: Values) -> Floats:
+        """In m/s, at a ``speed`` in rev/s: ``u = π D speed``."""
         return np.asarray(np.pi * self.diameter * speed)
 
     def full_admission(self, speed_ratio: Values) -> Floats:
@@ -49,7 +54,7 @@ class Stage:
     def windage_loss(self, speed_ratio: Values, admission: Values) -> Floats:
         """Suter and Traupel: the idle blades pump gas, taking ``C (1 - ε) ρ u³ π D h / 2``.
 
-        ``C = 0.04 + 0.52 h / D`` is for a wheel with no shield; other accounts of it differ by
+        ``C = 0.04 + 0.52 h / D`` is for a wheel with no shield; other versions of it differ by
         a factor of up to two. The jet is taken to fill the blades' height.
         """
         coefficient = 0.04 + 0.52 * self.blade_height / self.diameter
@@ -57,11 +62,12 @@ class Stage:
         return np.asarray(coefficient * (1 - admission) / admission * speed_ratio**3 / through)
 
     def efficiency(self, speed_ratio: Values, admission: Values) -> Floats:
-        """Zero or less where the wheel would have to be driven."""
+        """Euler's work less both losses; zero or less where the wheel would have to be driven."""
         lost = self.sector_loss(speed_ratio, admission) + self.windage_loss(speed_ratio, admission)
         return self.full_admission(speed_ratio) - lost
 
     def best_speed_ratio(self, admission: float) -> float:
+        """The speed ratio of the highest efficiency, to within 0.0005."""
         ratios = np.linspace(0, 0.5, 1001)
         return float(ratios[np.argmax(self.efficiency(ratios, admission))])
 
@@ -71,8 +77,11 @@ class Stage:
 
 
 def aghaei_tog(speed_ratio: Values, admission: Values) -> Floats:
-    """Aghaei Tog and Tousi's eq. 18 as printed, at any admission. Its last term has the wrong sign
-    for a loss, so it is a fit to their rig and no more: see ``rig_efficiency``.
+    """The total-to-static efficiency by Aghaei Tog and Tousi's eq. 18 as printed.
+
+    ``3.75 v - 20 v² + (5 + 18 (1 - ε) / ε) v³``, at the speed ratio v and the admission ε. Its last
+    term has the wrong sign for a loss, so it is a fit to their rig and no more: see
+    ``rig_efficiency``.
     """
     cubic = 5 + 18 * (1 - admission) / admission
     return np.asarray(speed_ratio * (3.75 + speed_ratio * (-20 + speed_ratio * cubic)))

@@ -23,6 +23,8 @@ _FROM_COLD = 8  # Newton steps
 
 @dataclass(frozen=True, eq=False)
 class Membrane:
+    """The four transport coefficients of eq. 13. All pressures are in Pa and fluxes in m/s."""
+
     water_permeability: Values
     """A, in m/(s Pa)."""
     salt_permeability: Values
@@ -33,7 +35,11 @@ class Membrane:
     """k, in m/s, in the draw channel."""
 
     def at(self, temperature: Values) -> Self:
-        """This membrane, known at 25 °C, at that temperature."""
+        """This membrane, known at 25 °C, at that temperature.
+
+        A and k are multiplied by ``exp(2500 (1 / 298.15 - 1 / T))``, with T in kelvin, and the
+        resistance K is divided by it. B has the same form, with 4000.
+        """
         warmth = 1 / REFERENCE_TEMPERATURE - 1 / temperature
         fluidity = np.exp(_WATER_CONSTANT * warmth)
         return type(self)(
@@ -79,10 +85,13 @@ class Membrane:
         return np.asarray(flux + surplus / slope)
 
     def reverse_salt_flux(self, flux: Values, pressure: Values, strength: Values) -> Floats:
-        """In kg/(m2 s). ``strength`` is the osmotic pressure of each kg/m3 of the salt."""
+        """In kg/(m2 s): ``B (J / A + ΔP) / strength``.
+
+        ``strength`` is the osmotic pressure of each kg/m3 of the salt, in Pa m3/kg.
+        """
         across = flux / self.water_permeability + pressure
         return np.asarray(self.salt_permeability * across / strength)
 
     def reversal_pressure(self, draw: Values, feed: Values) -> Floats:
-        """At which the flux is zero."""
+        """The hydraulic pressure at which the flux is zero: ``(πD - πF) / (1 + B K)``."""
         return np.asarray((draw - feed) / (1 + self.salt_permeability * self.support_resistance))

@@ -18,7 +18,10 @@ _DRY = 0.02  # of the feed flow
 
 @dataclass(frozen=True, eq=False)
 class Streams:
-    """What enters, and the draw's pressure over the feed's at each end."""
+    """What enters, and the draw's pressure over the feed's at each end.
+
+    Flows are in m3/s, the concentration in kg/m3 and pressures in Pa.
+    """
 
     draw: Solution
     draw_flow: Values
@@ -30,7 +33,11 @@ class Streams:
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """A place along the module: the water and salt that have crossed so far, and the flux there."""
+    """A place along the module: the water and salt that have crossed so far, and the flux there.
+
+    ``permeate`` and the flows are in m3/s, ``salt`` in kg/s, ``flux`` in m/s and concentrations in
+    kg/m3. The draw gains the water and loses the salt.
+    """
 
     streams: Streams
     permeate: Values
@@ -39,19 +46,23 @@ class Section:
 
     @property
     def diluted_flow(self) -> Values:
+        """The draw's flow plus the permeate."""
         return self.streams.draw_flow + self.permeate
 
     @property
     def bleed_flow(self) -> Values:
+        """The feed's flow less the permeate."""
         return self.streams.feed_flow - self.permeate
 
     @property
     def diluted_concentration(self) -> Values:
+        """``(draw flow × draw concentration - salt) / diluted_flow``"""
         streams = self.streams
         return (streams.draw_flow * streams.draw.concentration - self.salt) / self.diluted_flow
 
     @property
     def bleed_concentration(self) -> Values:
+        """``(feed flow × feed concentration + salt) / bleed_flow``"""
         streams = self.streams
         return (streams.feed_flow * streams.feed_concentration + self.salt) / self.bleed_flow
 
@@ -61,6 +72,9 @@ def sections(membrane: Membrane, area: Values, streams: Streams, cells: int) -> 
 
     The flux changes little from one to the next, so one Newton step follows it. All is NaN once
     the feed has run dry.
+
+    It integrates ``d permeate = J dA`` and ``d salt = Js dA`` over an ``area`` in m2, with the
+    fluxes of ``Membrane``. The pressure falls linearly from inlet to outlet.
     """
     draw, osmotic, cell = streams.draw, streams.draw.osmotic_pressure, area / cells
     fall = (streams.inlet_pressure - streams.outlet_pressure) / cells
@@ -86,6 +100,7 @@ def sections(membrane: Membrane, area: Values, streams: Streams, cells: int) -> 
 
 
 def outlet(membrane: Membrane, area: Values, streams: Streams, cells: int = CELLS) -> Section:
+    """The last of the ``sections`` of a module with that ``area`` in m2."""
     *_, last = sections(membrane, area, streams, cells)
     return last
 
@@ -96,6 +111,8 @@ def working_area(
     """The area of that membrane which would pass that water, and the B that would leak that salt.
 
     Where the salt is NaN, B stays. Both are NaN where no area would do.
+
+    ``permeate`` is in m3/s and ``salt`` in kg/s. The area is in m2 and B in m/s.
     """
     halfway = Section(streams, permeate / 2, 0.0, permeate).diluted_concentration
     strength = streams.draw.strength(halfway)

@@ -17,6 +17,8 @@ _GRID = 81
 
 @dataclass(frozen=True, eq=False)
 class Powers:
+    """In W. ``hydraulic`` is what the water that crossed brings to the turbine."""
+
     hydraulic: Values
     turbine: Values
     booster: Values
@@ -25,11 +27,14 @@ class Powers:
 
     @property
     def net(self) -> Floats:
+        """What the turbine gives, less the pumps and auxiliaries."""
         return np.asarray(self.turbine - self.booster - self.feed_pump - self.auxiliaries)
 
 
 @dataclass(frozen=True, eq=False)
 class Machinery:
+    """The machines around a module: efficiencies from 0 to 1, and ``auxiliaries`` in W."""
+
     turbine_efficiency: Values
     exchanger_efficiency: Values
     """The pressure that it gives the fresh draw, over that of the diluted draw."""
@@ -39,7 +44,11 @@ class Machinery:
     def powers(
         self, flows: tuple[Values, Values, Values], pressures: tuple[Values, Values, Values]
     ) -> Powers:
-        """Flows are of draw, feed and permeate; gauge pressures of draw, feed and diluted draw."""
+        """Flows are of draw, feed and permeate; gauge pressures of draw, feed and diluted draw.
+
+        They are in m3/s and Pa. The turbine gives ``η Q ΔP``, and each pump takes ``Q ΔP / η``. The
+        booster adds ``p_draw - exchanger_efficiency × p_diluted``.
+        """
         (draw, feed, permeate), (inlet, supply, outlet) = flows, pressures
         boost = np.maximum(inlet - self.exchanger_efficiency * outlet, 0)
         return Powers(
@@ -57,6 +66,8 @@ def best_pressure(
     """The pressure up to the limit at which ``power`` is greatest, and that power; or two NaNs.
 
     Each round searches a grid 40 times as fine as the last.
+
+    Pressures are in Pa, from zero. The power is in the unit that ``power`` returns.
     """
     low, high = 0.0, limit
     for _ in range(rounds):

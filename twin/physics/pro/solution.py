@@ -14,12 +14,15 @@ _WEAKEST = 0.01  # kg/kg: a weaker draw is fitted as if it were this strong
 
 
 def concentration(water: Water, salinity: Values) -> Floats:
-    """Temperature swells every stream alike, so volumes are taken as at 25 °C."""
+    """In kg/m3, of a ``salinity`` S in kg/kg: ``S ρ(S)``.
+
+    Temperature expands every stream alike, so volumes are taken as at 25 °C.
+    """
     return salinity * water.density(salinity, REFERENCE_TEMPERATURE)
 
 
 def salinity(water: Water, concentration: Values) -> Floats:
-    """The inverse of ``concentration``."""
+    """In kg/kg, of a ``concentration`` in kg/m3: the inverse of ``concentration``."""
     found = np.asarray(concentration / (1000 + 0.7 * concentration))
     for _ in range(3):
         found = concentration / water.density(found, REFERENCE_TEMPERATURE)
@@ -28,7 +31,10 @@ def salinity(water: Water, concentration: Values) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """``π = c (linear + quadratic c)``, and the concentration ``c`` at which it enters."""
+    """``π = c (linear + quadratic c)``, and the concentration ``c`` at which it enters.
+
+    π is in Pa and c in kg/m3. The constructors take K, kg/kg and Pa.
+    """
 
     concentration: Values
     linear: Values
@@ -51,7 +57,9 @@ class Solution:
         return cls(osmotic_pressure / NACL_STRENGTH, NACL_STRENGTH * warmer)
 
     def strength(self, concentration: Values) -> Values:
+        """The osmotic pressure of each kg/m3, ``π / c``, in Pa m3/kg."""
         return self.linear + self.quadratic * concentration
 
     def osmotic_pressure(self, concentration: Values) -> Values:
+        """In Pa, at a ``concentration`` in kg/m3."""
         return concentration * self.strength(concentration)

@@ -16,12 +16,18 @@ from twin.properties.water.correlation import Values
 
 @dataclass(frozen=True, eq=False)
 class Feed:
+    """A stream: ``flow`` in m3/s, ``temperature`` in K and ``salinity`` in kg/kg."""
+
     flow: Values
     temperature: Values
     salinity: Values
 
     def less(self, water: Water, permeate_flow: Values, permeate_salinity: Values) -> Feed:
-        """The brine that is left, by the balances of mass and salt."""
+        """The brine that is left, by the balances of mass and salt.
+
+        ``S_brine = (m S - m_p S_p) / (m - m_p)``, with the mass flows ``m = ρ Q``. The permeate's
+        flow is in m3/s and its salinity in kg/kg.
+        """
         fed = self.flow * water.density(self.salinity, self.temperature)
         drawn = permeate_flow * water.density(permeate_salinity, self.temperature)
         salinity = (fed * self.salinity - drawn * permeate_salinity) / (fed - drawn)
@@ -31,7 +37,10 @@ class Feed:
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """A train at work. Where the equations have no solution, everything is NaN."""
+    """A train at work. Where the equations have no solution, everything is NaN.
+
+    Pressures are gauge in Pa, flows in m3/s, salinities in kg/kg and the flux in m/s.
+    """
 
     feed_pressure: Floats
     brine_pressure: Floats
@@ -45,7 +54,12 @@ class Operation:
 
 @dataclass(frozen=True, eq=False)
 class Membranes:
-    """The three coefficients are referred to 25 °C."""
+    """A train's elements, with three coefficients that are referred to 25 °C.
+
+    The water permeability A is in m/(s Pa), the salt permeability B in m/s, and the pressure drop
+    coefficient in Pa. Pressures are gauge in Pa, flows in m3/s and salinities in kg/kg. ``solver``
+    gives the equations.
+    """
 
     train: Train
     water_permeability: Values

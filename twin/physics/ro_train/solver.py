@@ -33,7 +33,11 @@ _NODES = _PURE_AND_NODES[1:]  # the salinities at which π(c) is matched
 
 
 class State(NamedTuple):
-    """A train's inputs and results, each a row of values at the feed's own temperature."""
+    """A train's inputs and results, each a row of values at the feed's own temperature.
+
+    Flows are in m3/s, the temperature in K, the salinity in kg/kg, ``pressure``, ``friction`` and
+    ``drop`` in Pa, ``resistance`` in Pa s/m, and ``salt_permeability`` and ``lead_flux`` in m/s.
+    """
 
     feed_flow: Floats
     temperature: Floats
@@ -57,6 +61,9 @@ def solve(train: Train, given: Floats, unknown: Unknown) -> State:
     """Complete ``given``, which stacks the fields of a ``State``. A row with no solution is NaN.
 
     Each row stops at its own last step, so that its result does not depend on the other rows.
+
+    ``given`` is ``(fields, rows)``, and ``unknown`` names the field that the module's equations are
+    solved for.
     """
     solved = np.full_like(given, np.nan)
     optional = {unknown, "salt", "drop", "lead_flux"}

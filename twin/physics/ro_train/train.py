@@ -18,6 +18,8 @@ REFERENCE_CROSS_FLOW = 10 / 3600 / 37
 
 @dataclass(frozen=True)
 class Stage:
+    """Pressure vessels in parallel, each with elements in series. ``boost`` is in Pa."""
+
     vessels: int
     elements: int
     """In each vessel."""
@@ -27,7 +29,11 @@ class Stage:
 
 @dataclass(frozen=True)
 class Channel:
-    """The spacer-filled feed channel of a spiral-wound element."""
+    """The spacer-filled feed channel of a spiral-wound element.
+
+    With v the cross-flow over the reference, ``k = mass_transfer × v^mass_transfer_exponent``, and
+    an element's pressure drop goes as ``v^friction_exponent``.
+    """
 
     mass_transfer: float = 4.8e-5
     """In m/s at the reference cross-flow: Sh = 0.46 (Re Sc)^0.36, as in WaterTAP, for a
@@ -42,6 +48,11 @@ class Channel:
 
 @dataclass(frozen=True)
 class Train:
+    """Stages in series, each fed with the brine of the one before.
+
+    Areas are in m2, boosts in Pa, and temperatures and their constants in K.
+    """
+
     water: Water
     stages: tuple[Stage, ...]
     element_area: float
@@ -55,10 +66,12 @@ class Train:
 
     @cached_property
     def area(self) -> float:
+        """Of all its elements, in m2."""
         return self.element_area * sum(stage.vessels * stage.elements for stage in self.stages)
 
     @cached_property
     def boost(self) -> float:
+        """Of all its stages, in Pa."""
         return sum(stage.boost for stage in self.stages)
 
     @cached_property
@@ -83,22 +96,35 @@ class Train:
         return np.repeat(np.array(by_stage, np.float64), cells)[:, None]
 
     def part(self, stages: slice) -> Train:
+        """A train of only those stages."""
         return replace(self, stages=self.stages[stages])
 
     def water_correction(self, temperature: Values) -> Floats:
-        """The water permeability at that temperature over that at 25 °C."""
+        """The water permeability at that temperature over that at 25 °C.
+
+        ``exp(K (1 / 298.15 - 1 / T))``: the temperature correction factor of ASTM D4516.
+        """
         constant = np.where(temperature < REFERENCE_TEMPERATURE, *self.water_constants)
         return np.exp(constant * warmth(temperature))
 
     def salt_correction(self, temperature: Values) -> Floats:
-        """The salt permeability at that temperature over that at 25 °C."""
+        """The salt permeability at that temperature over that at 25 °C.
+
+        ``exp(salt_constant (1 / 298.15 - 1 / T))``
+        """
         return np.exp(self.salt_constant * warmth(temperature))
 
     def friction_correction(self, temperature: Values) -> Floats:
-        """The pressure drop at that temperature over that at 25 °C."""
+        """The pressure drop at that temperature over that at 25 °C.
+
+        ``(µ / µ25)^(2 - friction_exponent)``, with pure water's viscosity µ.
+        """
         return seawater.relative_viscosity(temperature) ** (2 - self.channel.friction_exponent)
 
 
 def warmth(temperature: Values) -> Floats:
-    """``1/298.15 - 1/T``: a temperature constant times this is the log of its correction."""
+    """``1/298.15 - 1/T``: a temperature constant times this is the log of its correction.
+
+    It is in 1/K, for a ``temperature`` T in K.
+    """
     return np.asarray(1 / REFERENCE_TEMPERATURE - 1 / temperature)

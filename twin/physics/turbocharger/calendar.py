@@ -11,6 +11,8 @@ def cheapest_calendar(costs: Floats, swap_cost: float) -> tuple[list[int], float
     ``costs[rotor, period]`` is infinite where that rotor is not allowed. The year must end ready
     for the next, so a change between its last period and its first is a swap too.
 
+    It minimises ``Σ costs[rotor, period] + swap_cost × swaps``, all in one currency.
+
     >>> cheapest_calendar(np.array([[1.0, 1, 9, 9], [5, 5, 2, 2]]), swap_cost=3)
     ([0, 0, 1, 1], 12.0)
     """

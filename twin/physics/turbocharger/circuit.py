@@ -37,7 +37,11 @@ _MOST_STEPS = 25
 
 @dataclass(frozen=True)
 class FeedPump:
-    """``rise = shutoff * speed**2 - droop * flow**2``, with the speed as a share of full speed."""
+    """``rise = shutoff * speed**2 - droop * flow**2``, with the speed as a share of full speed.
+
+    ``rise`` and ``shutoff`` are in Pa, ``flow`` in m3/s and ``droop`` in Pa/(m3/s)². ``efficiency``
+    is from wire to water.
+    """
 
     shutoff: float
     droop: float
@@ -45,16 +49,23 @@ class FeedPump:
     control: Control = "none"
 
     def full_rise(self, flow: Values) -> Floats:
+        """In Pa at full speed, at a ``flow`` in m3/s."""
         return np.asarray(self.shutoff - self.droop * flow**2)
 
 
 def typical_curve(flow: float, rise: float) -> tuple[float, float]:
-    """The shutoff and droop of a typical pump whose duty is that point."""
+    """The shutoff and droop of a typical pump whose duty is that point.
+
+    ``shutoff = 1.2 rise`` in Pa and ``droop = 0.2 rise / flow²``, with ``flow`` in m3/s.
+    """
     return TYPICAL_SHUTOFF * rise, (TYPICAL_SHUTOFF - 1) * rise / flow**2
 
 
 def fitted_curve(points: Sequence[tuple[float, float]]) -> tuple[float, float]:
-    """The shutoff and droop that best fit some ``(flow, rise)`` points."""
+    """The shutoff and droop that best fit some ``(flow, rise)`` points.
+
+    Least squares on ``rise = shutoff - droop flow²``, with rises in Pa and flows in m3/s.
+    """
     flow, rise = np.array(points).T
     slope, shutoff = np.polyfit(flow**2, rise, 1)
     return float(shutoff), float(-slope)
@@ -62,7 +73,11 @@ def fitted_curve(points: Sequence[tuple[float, float]]) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """Where the circuit settles. All is NaN where it has no operating point."""
+    """Where the circuit settles. All is NaN where it has no operating point.
+
+    Flows are in m3/s, pressures in Pa (gauge), ``power`` in W, ``lead_flux`` in m/s and salinities
+    in kg/kg. ``throttled`` is the pressure that a throttle valve takes off.
+    """
 
     feed_flow: Floats
     permeate_flow: Floats
@@ -82,11 +97,19 @@ class Point:
     brine_salinity: Floats
 
     def map(self, pick: Callable[[Floats], Floats]) -> Point:
+        """The point with ``pick`` applied to each field."""
         return Point(*(pick(getattr(self, field.name)) for field in fields(self)))
 
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
+    """A feed pump, a rotor and membranes. Pressures are gauge in Pa, and flows in m3/s.
+
+    The rotor is its transfer ``efficiency`` and its ``nozzle_constant`` Kv, in m3/(s √Pa). At the
+    operating point, ``brine = Kv sqrt(drop)``, ``boost = efficiency × drop × brine / feed`` (eq. 2)
+    and ``membrane pressure = suction + rise + boost``.
+    """
+
     pump: FeedPump
     efficiency: Values
     nozzle_constant: Values
@@ -97,10 +120,10 @@ class Circuit:
     """Feed and permeate, from which the search starts."""
 
     def operate(self, temperature: Values, salinity: Values, wanted: Values) -> Point:
-        """The operating point with that feed water.
+        """The operating point at a feed ``temperature`` in K and ``salinity`` in kg/kg.
 
-        A pump with a control holds the ``wanted`` permeate flow if it can, and otherwise runs flat
-        out. One without makes what it makes.
+        A pump with a control holds the ``wanted`` permeate flow if it can, and otherwise runs at
+        full speed, unthrottled. A pump with no control ignores ``wanted``.
         """
         membranes = self.membranes
         shape = np.broadcast(

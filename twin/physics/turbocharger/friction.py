@@ -31,6 +31,9 @@ def _coefficient(
 def disc_friction(diameter: float, speed: float, clearance: float = SIDE_CLEARANCE) -> float:
     """The power lost on one face of a wheel (eqs. 3 and 5), W.
 
+    ``k ρ ω³ r⁵``, with ``k = π / (2 Re g) + 0.02 Re^-0.2 (1 + g) / (1 + g / 2)``,
+    ``Re = ρ ω r² / µ`` and ``g = clearance / r``. Lengths are in m, and ``speed`` in rev/s.
+
     >>> round(disc_friction(0.086, 16_570 / 60), -1)
     800.0
     """
@@ -45,7 +48,11 @@ def bearing_friction(
     length: float = BEARING_LENGTH,
     clearance: float = BEARING_CLEARANCE,
 ) -> float:
-    """The power lost by a shaft in its water-lubricated bearing (eqs. 4 and 6), W."""
+    """The power lost by a shaft in its water-lubricated bearing (eqs. 4 and 6), W.
+
+    ``k ρ ω³ r⁴ length``, with ``k = 2 π / (Re g) + 0.075 Re^-0.2 (1 + g) / (1 + g / 2)``, and Re
+    and g as in ``disc_friction``. Lengths are in m, and ``speed`` in rev/s.
+    """
     radius, omega = diameter / 2, math.tau * speed
     coefficient = _coefficient(math.tau, 0.075, radius, clearance, omega)
     return coefficient * DENSITY * omega**3 * radius**4 * length
@@ -60,22 +67,25 @@ class Friction:
 
     @staticmethod
     def of(diameters: Sequence[float], speed: float) -> "Friction":
+        """Of both faces of each wheel, and one bearing: ``diameters`` in m, ``speed`` in rev/s."""
         discs = sum(2 * disc_friction(diameter, speed) for diameter in diameters)
         return Friction(discs, bearing_friction(SHAFT_TO_WHEEL * min(diameters), speed))
 
     @property
     def total(self) -> float:
+        """Discs and bearing together, in W."""
         return self.discs + self.bearing
 
 
 def wheel_efficiency(brine_power: float, feed_power: float, friction: float) -> float:
-    """The hydraulic efficiency ``e`` that closes the balance ``(e brine - friction) e = feed``.
+    """The hydraulic efficiency ``e`` that solves the balance ``(e brine - friction) e = feed``.
 
-    Readings taken outside the casing cannot tell the two wheels apart, so both get the same.
+    All three are powers in W. Readings taken outside the casing cannot tell the two wheels apart,
+    so both get the same.
     """
     return (friction + math.sqrt(friction**2 + 4 * brine_power * feed_power)) / (2 * brine_power)
 
 
 def delivered_power(brine_power: float, wheel_efficiency: float, friction: float) -> float:
-    """The same balance, solved for the power that reaches the feed."""
+    """The power that reaches the feed: ``(e brine_power - friction) e``, with all powers in W."""
     return (wheel_efficiency * brine_power - friction) * wheel_efficiency

@@ -12,8 +12,11 @@ def seasonal_change(days: Floats, values: Floats, ahead: Floats, least_span: flo
     """The change that the season will bring, ``ahead`` days from day 0; the history is before it.
 
     An annual wave is trusted only if the history spans ``least_span`` days, the wave explains most
-    of it, and the last fortnight still lies on the wave. A lasting step fails the last two. With
+    of it, and the last two weeks still lie on the wave. A lasting step fails the last two. With
     no trusted wave the best forecast is no change.
+
+    The wave is ``a + b cos(2 π t / 365.25) + c sin(2 π t / 365.25)``, fitted by least squares to
+    the ``values`` at t = ``days``. The result is its change from day 0, in the values' unit.
     """
     known = np.isfinite(values)
     days, values = days[known], values[known]
@@ -28,7 +31,10 @@ def seasonal_change(days: Floats, values: Floats, ahead: Floats, least_span: flo
 
 
 def recent_rate(days: Floats, values: Floats) -> float:
-    """The change per day over the last fortnight; zero with under a week of values."""
+    """The least-squares slope over the last 14 days, in the values' unit for each day.
+
+    ``days`` count up to 0, the present. It is zero with fewer than seven values.
+    """
     recent = np.isfinite(values) & (days >= -_RECENT)
     if recent.sum() < _RECENT / 2:
         return 0.0

@@ -14,6 +14,8 @@ def resize_wheel(
     At the same speed, scaling the whole wheel by ``K = sqrt(pressure_ratio)`` gives the pressure
     and ``K**3`` times the flow. The width alone then brings the flow to what is wanted.
 
+    ``diameter × K`` and ``width × flow_ratio / K²``, in the unit given (eqs. 13 and 14).
+
     >>> [round(size, 2) for size in resize_wheel(86, 18, 28 / 25)]
     [91.01, 16.07]
     """

@@ -17,6 +17,8 @@ _LEAST_BINS = 20
 
 @dataclass(frozen=True)
 class BladePass:
+    """A blade-pass peak. ``prominence`` is its power over the median of the band searched."""
+
     frequency: float
     """Hz."""
     speed: float
@@ -30,6 +32,10 @@ def blade_pass(channels: Floats, rate: float, blades: int, rated_speed: float) -
     """The strongest line near ``blades * rated_speed`` in samples shaped (channel, time).
 
     Only that band is searched, as the feed pump and the shaft itself shake the casing harder.
+
+    ``rate`` is in samples a second and ``rated_speed`` in rev/s; the samples may have any unit. The
+    spectrum is Welch's, and ``speed = frequency / blades``. Raises ``InputError`` if the record is
+    too short or too slowly sampled, or has no clear peak.
     """
     low, high = (share * blades * rated_speed for share in SEARCH)
     if rate <= 2 * high:

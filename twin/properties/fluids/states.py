@@ -45,6 +45,10 @@ def state(fluid: str, wanted: Property, *, vapour: bool = False, **given: ArrayL
     ``vapour`` says that the fluid is a gas, which a pressure and a temperature leave open on the
     saturation line. Do not say so near the critical point.
 
+    ``fluid`` is CoolProp's name for it. Pressure is in Pa (absolute), temperature in K, enthalpy in
+    J/kg, entropy and heat capacity in J/(kg K), and density in kg/m3. Quality is the vapour's share
+    of the mass.
+
     >>> state("Water", "temperature", pressure=[101_325, -1], quality=0).round(2).tolist()
     [373.12, nan]
     """
@@ -81,6 +85,9 @@ def tabulated(
 
     CoolProp's own tables are not used: from pressure and temperature they are silently wrong near
     the critical point, and they write to the user's home folder.
+
+    ``steps`` gives the grid's spacing in each property's unit, and ``tolerance`` the error allowed
+    in the unit of ``wanted``. ``fixed`` holds a property constant, as in ``quality=1``.
     """
 
     def exact(*values: Floats) -> Floats:

@@ -24,6 +24,9 @@ class Table:
     Each cell is tried against the function itself. One that misses the tolerance, as on a phase
     boundary or near a critical point, hands its samples to a finer table, and the finest to the
     function. So a result never depends on the other samples, or on what was asked before.
+
+    ``steps`` is the grid's spacing in each argument's unit, and ``tolerance`` the absolute error
+    allowed at a cell's two trial points. Each cubic passes through four nodes along each axis.
     """
 
     def __init__(

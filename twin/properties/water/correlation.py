@@ -26,7 +26,7 @@ def polynomial(x: Values, *coefficients: Values) -> Floats:
 
 
 def within(value: Values, low: float, high: float) -> Floats:
-    """The value, or NaN where it is outside a correlation's range."""
+    """The value, or NaN where it is outside a correlation's range, whose ends are included."""
     if isinstance(value, float):  # NumPy takes ten times as long over one number
         return cast(Floats, np.float64(value if low <= value <= high else np.nan))
     return np.where((value >= low) & (value <= high), value, np.nan)

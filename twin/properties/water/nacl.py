@@ -18,19 +18,28 @@ _CONDUCTIVITY_RATIO = 1.04  # to seawater of the same salinity
 
 
 def density(salinity: Values, temperature: Values) -> Floats:
-    """In kg/m3."""
+    """In kg/m3, at a ``salinity`` S in kg/kg and a ``temperature`` in K.
+
+    ``995 + 756 S`` at 25 °C (WaterTAP), times pure water's relative density.
+    """
     expansion = seawater.relative_density(temperature)
     return polynomial(within(salinity, 0, SATURATION), 995, 756) * expansion
 
 
 def viscosity(salinity: Values, temperature: Values) -> Floats:
-    """Dynamic viscosity in Pa s."""
+    """Dynamic viscosity in Pa s, at a ``salinity`` S in kg/kg and a ``temperature`` in K.
+
+    ``9.8e-4 + 2.15e-3 S`` at 25 °C (WaterTAP), times pure water's relative viscosity.
+    """
     thinning = seawater.relative_viscosity(temperature)
     return polynomial(within(salinity, 0, SATURATION), 9.8e-4, 2.15e-3) * thinning
 
 
 def osmotic_pressure(salinity: Values, temperature: Values) -> Floats:
-    """In Pa: ``2 φ m ρ R T``, with the osmotic coefficient φ and the salt's molality m.
+    """In Pa, at a ``salinity`` S in kg/kg and a ``temperature`` T in K.
+
+    ``π = 2 φ m ρ R T``, with the salt's molality m in mol/kg, the solvent's density ρ in kg/m3 and
+    the osmotic coefficient ``φ = 0.918 + 0.0889 S + 4.92 S²`` (WaterTAP).
 
     >>> round(float(osmotic_pressure(0.035, 298.15)) / 1e5, 2)
     28.53
@@ -42,7 +51,7 @@ def osmotic_pressure(salinity: Values, temperature: Values) -> Floats:
 
 
 def conductivity(salinity: Values) -> Floats:
-    """In S/m at 25 °C: the shape of seawater's curve, raised to meet that of NaCl.
+    """In S/m at 25 °C, of a ``salinity`` in kg/kg: seawater's curve times 1.04, to meet NaCl's.
 
     >>> round(float(conductivity(0.002)), 2)
     0.39
@@ -51,5 +60,5 @@ def conductivity(salinity: Values) -> Floats:
 
 
 def salinity(conductivity: Values) -> Floats:
-    """The inverse of ``conductivity``."""
+    """In kg/kg, of a ``conductivity`` in S/m at 25 °C: the inverse of ``conductivity``."""
     return seawater.salinity(conductivity / _CONDUCTIVITY_RATIO)

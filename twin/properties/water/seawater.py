@@ -38,7 +38,9 @@ def _salinity(salinity: Values) -> Floats:
 
 
 def density(salinity: Values, temperature: Values) -> Floats:
-    """In kg/m3 (eq. 8).
+    """In kg/m3, at a ``salinity`` S in kg/kg and a ``temperature`` in K.
+
+    ``ρ = ρw(t) + S f(t, S)``, with polynomials in the Celsius temperature t (eq. 8).
 
     >>> round(float(density(0.035, 298.15)))
     1024
@@ -56,7 +58,10 @@ def _pure_viscosity(celsius: Values) -> Floats:
 
 
 def viscosity(salinity: Values, temperature: Values) -> Floats:
-    """Dynamic viscosity in Pa s (eqs. 22 and 23)."""
+    """Dynamic viscosity in Pa s, at a ``salinity`` S in kg/kg and a ``temperature`` in K.
+
+    ``µ = µw (1 + A S + B S²)``, where µw, A and B depend on the temperature (eqs. 22 and 23).
+    """
     s, t = _salinity(salinity), _celsius(temperature)
     linear = polynomial(t, 1.541, 1.998e-2, -9.52e-5)
     square = polynomial(t, 7.974, -7.561e-2, 4.724e-4)
@@ -64,17 +69,20 @@ def viscosity(salinity: Values, temperature: Values) -> Floats:
 
 
 def relative_density(temperature: Values) -> Floats:
-    """Of pure water, over that at 25 °C."""
+    """Pure water's density at a ``temperature`` in K, over that at 25 °C (eq. 8)."""
     return _pure_density(_celsius(temperature)) / _pure_density(_REFERENCE_CELSIUS)
 
 
 def relative_viscosity(temperature: Values) -> Floats:
-    """Of pure water, over that at 25 °C."""
+    """Pure water's viscosity at a ``temperature`` in K, over that at 25 °C (eqs. 22 and 23)."""
     return _pure_viscosity(_celsius(temperature)) / _pure_viscosity(_REFERENCE_CELSIUS)
 
 
 def osmotic_pressure(salinity: Values, temperature: Values) -> Floats:
-    """In Pa: ``φ m ρ R T``, with the osmotic coefficient φ of eq. 49 and the ions' molality m.
+    """In Pa, at a ``salinity`` in kg/kg and a ``temperature`` T in K.
+
+    ``π = φ m ρ R T``, with the osmotic coefficient φ of eq. 49, the ions' molality m in mol/kg and
+    pure water's density ρ in kg/m3.
 
     >>> round(float(osmotic_pressure(0.035, 298.15)) / 1e5, 1)
     25.9
@@ -91,7 +99,10 @@ def osmotic_pressure(salinity: Values, temperature: Values) -> Floats:
 
 
 def boiling_point_rise(salinity: Values, temperature: Values) -> Floats:
-    """In K, above pure water that boils at that temperature (eq. 36)."""
+    """In K, at a ``salinity`` S in kg/kg, above pure water that boils at ``temperature`` in K.
+
+    ``A S² + B S``, where A and B are quadratic in the temperature (eq. 36).
+    """
     s, t = _salinity(salinity), _celsius(temperature)
     linear = polynomial(t, 6.56, 5.267e-2, 1.536e-4)
     square = polynomial(t, 17.95, 2.823e-1, -4.584e-4)
@@ -99,7 +110,10 @@ def boiling_point_rise(salinity: Values, temperature: Values) -> Floats:
 
 
 def heat_capacity(salinity: Values, temperature: Values) -> Floats:
-    """In J/(kg K) (eq. 9)."""
+    """At constant pressure, in J/(kg K), at a ``salinity`` in kg/kg and a ``temperature`` T in K.
+
+    ``A + B T + C T² + D T³``, where each coefficient is quadratic in the salinity (eq. 9).
+    """
     s = 1000 * _salinity(salinity)
     return 1000 * polynomial(
         _celsius(temperature) + ZERO_CELSIUS,
@@ -111,7 +125,11 @@ def heat_capacity(salinity: Values, temperature: Values) -> Floats:
 
 
 def enthalpy(salinity: Values, temperature: Values) -> Floats:
-    """In J/kg, from liquid water at its triple point, as in the steam tables (eqs. 43 and 55)."""
+    """In J/kg, at a ``salinity`` S in kg/kg and a ``temperature`` in K.
+
+    ``h = hw(t) - S f(t, S)``, with polynomials in the Celsius temperature t (eqs. 43 and 55). It is
+    counted from liquid water at its triple point, as in the steam tables.
+    """
     s, t = _salinity(salinity), _celsius(temperature)
     pure = polynomial(t, 141.355, 4202.07, -0.535, 0.004)
     return pure - s * polynomial(
@@ -124,12 +142,12 @@ def enthalpy(salinity: Values, temperature: Values) -> Floats:
 
 
 def latent_heat(temperature: Values) -> Floats:
-    """Of pure water, in J/kg (eq. 54)."""
+    """Of pure water, in J/kg, at a ``temperature`` in K: a quartic in °C (eq. 54)."""
     return polynomial(_celsius(temperature), 2.501e6, -2.369e3, 0.2678, -8.103e-3, -2.079e-5)
 
 
 def conductivity(salinity: Values) -> Floats:
-    """In S/m at 25 °C, by the practical salinity scale (PSS-78).
+    """In S/m at 25 °C, of a ``salinity`` in kg/kg, by the practical salinity scale (PSS-78).
 
     The scale is defined up to 42 g/kg, and its polynomial is carried on for brines. Hill's
     extension serves permeate, down to 100 µS/cm; below that, the two are taken as proportional.
@@ -143,7 +161,7 @@ def conductivity(salinity: Values) -> Floats:
 
 
 def salinity(conductivity: Values) -> Floats:
-    """The inverse of ``conductivity``."""
+    """In kg/kg, of a ``conductivity`` in S/m at 25 °C: the inverse of ``conductivity``."""
     on_scale = gsw.SP_from_C(10 * conductivity, _REFERENCE_CELSIUS, 0) * _PRACTICAL_SALINITY
     dilute = conductivity * _DILUTE_SALINITY / _DILUTE_CONDUCTIVITY
     return _salinity(np.where(conductivity < _DILUTE_CONDUCTIVITY, dilute, on_scale))

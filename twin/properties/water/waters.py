@@ -13,6 +13,12 @@ Property = Callable[[Values, Values], Floats]
 
 @dataclass(frozen=True)
 class Water:
+    """The properties of one kind of feed water, and how well they are known.
+
+    Density in kg/m3, viscosity in Pa s and osmotic pressure in Pa are functions of a salinity in
+    kg/kg and a temperature in K. Conductivity is in S/m.
+    """
+
     density: Property
     viscosity: Property
     osmotic_pressure: Property
@@ -26,11 +32,11 @@ class Water:
     """The same for the salinity that follows from one, for each factor e of concentration."""
 
     def dissolved_solids(self, salinity: Values) -> Floats:
-        """In kg/m3 at 25 °C."""
+        """In kg/m3 at 25 °C, of a ``salinity`` S in kg/kg: ``S ρ(S)``."""
         return salinity * self.density(salinity, REFERENCE_TEMPERATURE)
 
     def salinity_of_solids(self, dissolved_solids: Floats) -> Floats:
-        """The inverse of ``dissolved_solids``."""
+        """In kg/kg, of ``dissolved_solids`` in kg/m3 at 25 °C: the inverse of ``S ρ(S)``."""
         salinity = dissolved_solids / 1030
         for _ in range(2):
             salinity = dissolved_solids / self.density(salinity, REFERENCE_TEMPERATURE)
@@ -58,6 +64,9 @@ NACL = Water(
 
 def brackish(conductivity_factor: float = 0.5) -> Water:
     """Diluted sea salt, with ``conductivity_factor`` mg/L of it for each µS/cm.
+
+    ``dissolved solids = conductivity_factor × conductivity`` at 25 °C. The density, viscosity and
+    osmotic pressure are seawater's at the same salinity.
 
     >>> round(float(brackish(0.5).salinity(0.2)) * 1000, 2)  # 2,000 µS/cm, in g/kg
     1.0

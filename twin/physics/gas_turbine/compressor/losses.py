@@ -20,6 +20,8 @@ _WAKE = 0.25  # the share of the outlet that the wake fills
 
 @dataclass(frozen=True)
 class Losses:
+    """Each loss in J for each kg of air."""
+
     blade_loading: Floats
     skin_friction: Floats
     clearance: Floats
@@ -31,14 +33,16 @@ class Losses:
     """These two cost work."""
 
     def work(self, flow: Flow) -> Floats:
+        """In J/kg: Euler's work, with disc friction and recirculation."""
         return flow.euler_work + self.disc_friction + self.recirculation
 
     def head(self, flow: Flow) -> Floats:
-        """The isentropic work that the rise in total pressure is worth."""
+        """The isentropic work that the rise in total pressure is worth, in J/kg."""
         passage = self.blade_loading + self.skin_friction + self.incidence
         return flow.euler_work - passage - self.clearance - self.mixing
 
     def outlet(self, flow: Flow) -> Stagnation:
+        """The total state: ``T0 + work / cp`` and ``p0 (1 + head / (cp T0))^(γ / (γ - 1))``."""
         inlet = flow.inlet
         ideal = 1 + self.head(flow) / (HEAT_CAPACITY * inlet.temperature)
         return Stagnation(
@@ -48,6 +52,12 @@ class Losses:
 
 
 def losses(flow: Flow) -> Losses:
+    """The losses of that flow, in J/kg.
+
+    With the diffusion factor D and the tip speed u, blade loading is ``0.05 D² u²`` and
+    recirculation ``0.02 sqrt(swirl / radial) D² u²``. Skin friction is eqs. 16-18, disc friction
+    eqs. 19-20, clearance eq. 22 and mixing eq. 23.
+    """
     loading = (_diffusion_factor(flow) * flow.tip_speed) ** 2
     wheel = flow.impeller
     matched = flow.axial * wheel.inlet_pitch * wheel.mean_diameter

@@ -13,6 +13,9 @@ _QUARTER_ELLIPSE = 0.5523  # how far a cubic's inner points reach towards the co
 def bezier(control: Floats, count: int) -> Floats:
     """Points at even steps of the parameter, a row each.
 
+    ``B(u) = Σ C(n, k) u^k (1 - u)^(n - k) P[k]``, at ``count`` values of u from 0 to 1. The n + 1
+    rows of ``control`` are the points P, and the result is in their unit.
+
     >>> bezier(np.array([[0.0, 0.0], [1.0, 2.0], [2.0, 0.0]]), 3).tolist()
     [[0.0, 0.0], [1.0, 1.0], [2.0, 0.0]]
     """
@@ -22,7 +25,10 @@ def bezier(control: Floats, count: int) -> Floats:
 
 
 def meridional(impeller: Impeller, count: int = 41) -> dict[str, Floats]:
-    """Rows of axial position and radius. Each curve enters axially and leaves radially."""
+    """The hub, mean and shroud curves, each as ``count`` rows of axial position and radius in m.
+
+    Each is a cubic close to a quarter ellipse, which enters axially and leaves radially.
+    """
 
     def curve(inlet_diameter: float, length: float) -> Floats:
         start = np.array([0, inlet_diameter / 2])

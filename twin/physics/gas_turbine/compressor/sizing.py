@@ -22,7 +22,11 @@ STALL = 1.9
 
 @dataclass(frozen=True)
 class Eye:
-    """The inlet annulus that passes a duty, for each choice of the air's velocity."""
+    """The inlet annulus that passes a duty, for each choice of the air's velocity.
+
+    ``mass_flow`` is in kg/s, ``speed`` in rev/s and velocities in m/s. ``hub_ratio`` is the hub's
+    diameter over the shroud's, and ``blockage`` the share of the area that boundary layers take.
+    """
 
     inlet: Stagnation
     mass_flow: float
@@ -31,11 +35,12 @@ class Eye:
     blockage: float
 
     def diameter(self, velocity: Values) -> Floats:
+        """The shroud's, in m, from ``mass_flow = ρ velocity area (1 - blockage)``."""
         area = self.mass_flow / (self.inlet.density(velocity) * velocity * (1 - self.blockage))
         return np.sqrt(4 * area / (np.pi * (1 - self.hub_ratio**2)))
 
     def relative(self, velocity: Values) -> Floats:
-        """At the shroud."""
+        """The relative velocity at the shroud: ``sqrt(velocity² + (π speed diameter)²)``."""
         return np.hypot(velocity, np.pi * self.speed * self.diameter(velocity))
 
     def best_velocity(self) -> float:
@@ -48,7 +53,11 @@ class Eye:
 
 @dataclass(frozen=True)
 class Rim:
-    """The designer's choices at the outlet."""
+    """The designer's choices at the outlet.
+
+    The pressure ratio is of total pressures. ``flow_angle``, of the absolute velocity, and
+    ``backsweep`` are in radians from the radial direction. Thickness and clearance are in m.
+    """
 
     pressure_ratio: float
     diffusion_ratio: float
@@ -60,7 +69,11 @@ class Rim:
 
 
 def size(eye: Eye, rim: Rim) -> Flow:
-    """The diameter follows from the diffusion ratio, and the width from the pressure ratio."""
+    """The impeller for that duty, with its flow at the design point.
+
+    The diameter follows from the diffusion ratio and ``swirl = slip u - radial tan(backsweep)``.
+    The width follows from the pressure ratio and ``mass_flow = ρ radial open_rim width``.
+    """
     axial = eye.best_velocity()
     shroud = float(eye.diameter(axial))
     slip, spin = wiesner_slip(rim.blades, rim.backsweep), np.tan(rim.flow_angle)
@@ -96,7 +109,12 @@ def size(eye: Eye, rim: Rim) -> Flow:
 
 
 def choking_flow(impeller: Impeller, inlet: Stagnation, speed: float) -> float:
-    """The mass flow at which the inducer's throat, or the annulus before it, turns sonic."""
+    """The mass flow at which the inducer's throat, or the annulus before it, turns sonic.
+
+    In kg/s, at a ``speed`` in rev/s: ``A t ρ0 a0 (2 / (γ + 1))^e``, with
+    ``e = (γ + 1) / (2 (γ - 1))``. At the mean diameter's blade angle β and blade Mach number M,
+    ``t = min(cos β (1 + (γ - 1) M² / 2)^e, 1)``.
+    """
     mach = np.pi * impeller.mean_diameter * speed / inlet.sound()
     relative = (1 + (GAMMA - 1) / 2 * mach**2) ** ((GAMMA + 1) / (2 * (GAMMA - 1)))
     throat = min(float(np.cos(impeller.blade_angle(impeller.mean_diameter)) * relative), 1.0)
@@ -105,7 +123,10 @@ def choking_flow(impeller: Impeller, inlet: Stagnation, speed: float) -> float:
 
 
 def run(impeller: Impeller, inlet: Stagnation, mass_flow: Floats, speed: float) -> Flow:
-    """The flow that satisfies continuity and the losses. Its ``radial`` is NaN if none does."""
+    """The flow that satisfies continuity and the losses. Its ``radial`` is NaN if none does.
+
+    ``mass_flow`` is in kg/s and ``speed`` in rev/s. The densities are found by substitution.
+    """
     slipping = wiesner_slip(impeller.blades, impeller.backsweep) * np.pi * impeller.diameter * speed
     axial = radial = np.zeros_like(mass_flow)
     density = inlet.density() * np.exp(slipping**2 / (HEAT_CAPACITY * inlet.temperature))
@@ -123,7 +144,10 @@ def run(impeller: Impeller, inlet: Stagnation, mass_flow: Floats, speed: float) 
 def speed_line(
     impeller: Impeller, inlet: Stagnation, speed: float
 ) -> tuple[Floats, Floats, Floats]:
-    """Mass flows from stall to choke, with the total pressure ratios and efficiencies."""
+    """Mass flows in kg/s from stall to choke, with the total pressure ratios and efficiencies.
+
+    ``speed`` is in rev/s. The efficiency is isentropic, ``head / work``.
+    """
     mass_flow = np.linspace(0.3, 1, 71) * choking_flow(impeller, inlet, speed)
     with np.errstate(invalid="ignore"):
         flow = run(impeller, inlet, mass_flow, speed)
