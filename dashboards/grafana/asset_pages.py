@@ -1,4 +1,4 @@
-"""The page of an asset kind, which follows from its declaration, and the rotor advisor."""
+"""The page of an asset kind, which follows from its declaration."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dashboards.grafana import sheets
 from dashboards.grafana.page import Page
 from dashboards.grafana.panels import THIRD, Panel, listing, trend
-from dashboards.grafana.queries import Queries, Query, chosen, one_of
+from dashboards.grafana.queries import Queries, chosen, one_of
 from ingest.stores import READINGS, TWIN
 from twin.asset import Asset
 from twin.spec.kind import FALLS, RISES, Indicator, Output, Signal
@@ -20,26 +20,6 @@ _INDICATOR_COLUMNS = {
     "Band": "band",
     "Action limit": "action_limit",
     "Reaches it": "forecast",
-}
-_OPTION_COLUMNS = {
-    "Option": "option",
-    "Best": "best",
-    "Meets the target": "meets_target",
-    "Within limits": "within_limits",
-    "Production, m³/h": "production_m3_h",
-    "Recovery, %": "recovery_percent",
-    "Pressure, bar": "membrane_pressure_bar",
-    "Energy, kWh/m³": "specific_energy_kwh_m3",
-    "Cost a day": "cost_per_day",
-    "Saving a day": "saving_per_day",
-    "Payback, days": "payback_days",
-}
-_OUTLOOK_COLUMNS = {
-    "Days ahead": "days_ahead",
-    "Feed temperature, °C": "feed_temperature_c",
-    "Feed salinity, g/kg": "feed_salinity_g_kg",
-    "Permeability, % of today's": "permeability_of_today_percent",
-    "Pressure needed, bar": "required_pressure_bar",
 }
 
 
@@ -58,60 +38,10 @@ def kind_page(plant: str, assets: Sequence[Asset]) -> Page:
     measured = [s for s in kind.signals if any(_measures(asset, s.name) for asset in assets)]
     predicted = [signal for signal in measured if signal.expected]
     page.section("Measured against expected", *(_against(queries, s, assets) for s in predicted))
-    page.section("Indicators", *(_series(queries, [indicator], TWIN) for indicator in judged))
+    page.section("Indicators", *(series_panel(queries, [indicator], TWIN) for indicator in judged))
     page.section("Performance", *_by_quantity(queries, kind.outputs, TWIN))
     others = [signal for signal in measured if not signal.expected]
     page.section("Other readings", *_by_quantity(queries, others, READINGS))
-    return page
-
-
-def rotor_page(plant: str, assets: Sequence[Asset]) -> Page:
-    """For turbochargers that are linked to a train."""
-    kind, trains = assets[0].kind, [asset.links["train"] for asset in assets]
-    page = Page(plant, "rotor_advisor", "Rotor advisor", "180d")
-    queries = page.queries
-    linked = f"{one_of('kind', [kind.name])} AND \"link_train\" != ''"
-    page.variable("asset", "asset", linked, assets[0].name)
-    page.variable("train", "link_train", chosen(), trains[0].name)
-
-    none = "No rotor advice so far"
-    advice = queries.rows(ADVICE_COLUMNS, sheets.ADVICE, chosen())
-    options = queries.rows(_OPTION_COLUMNS, sheets.OPTIONS, chosen())
-    outlook = queries.rows(_OUTLOOK_COLUMNS, sheets.OUTLOOK, chosen())
-    money = f"money in {assets[0].prices.currency}"
-    page.add(
-        listing("Advice", advice, time="Issued", empty=none, height=6),
-        listing(f"The options behind the latest advice ({money})", options, empty=none, height=7),
-        listing("The forecast behind it", outlook, empty=none, height=7),
-    )
-
-    def of_train(heading: str, name: str, source: str) -> Query:
-        return queries.trend({heading: f'mean("{name}")'}, source, chosen("train"))
-
-    pressures = [of_train("measured", "feed_pressure", READINGS)]
-    if any(getattr(train.parameters, "target", None) for train in trains):
-        pressures.append(of_train("needed", "required_pressure", TWIN))
-    series = trains[0].kind.series
-    page.section(
-        "The train",
-        trend(
-            "Membrane pressure",
-            "What the train gets, and what its target needs with today's water and membranes.",
-            series["feed_pressure"].quantity.unit,
-            *pressures,
-        ),
-        trend(
-            "Recovery",
-            series["recovery"].description,
-            series["recovery"].quantity.unit,
-            of_train("measured", "recovery", TWIN),
-        ),
-    )
-    shown = ["boost", "expected_boost"], ["specific_energy"], ["efficiency"]
-    page.section(
-        "The turbocharger",
-        *(_series(queries, [kind.series[name] for name in names], TWIN) for names in shown),
-    )
     return page
 
 
@@ -172,10 +102,10 @@ def _by_quantity(queries: Queries, outputs: Iterable[Output], source: str) -> It
     alike = defaultdict(list)
     for output in outputs:
         alike[output.quantity].append(output)
-    return (_series(queries, same, source) for same in alike.values())
+    return (series_panel(queries, same, source) for same in alike.values())
 
 
-def _series(queries: Queries, outputs: Sequence[Output], source: str) -> Panel:
+def series_panel(queries: Queries, outputs: Sequence[Output], source: str) -> Panel:
     labels = ", ".join(output.label for output in outputs)
     return trend(
         (labels if len(outputs) < 3 else outputs[0].quantity.name).capitalize(),

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dashboards.grafana import sheets
-from dashboards.grafana.asset_pages import ADVICE_COLUMNS, judged_indicators, kind_page, rotor_page
+from dashboards.grafana.asset_pages import ADVICE_COLUMNS, judged_indicators, kind_page
 from dashboards.grafana.page import Page
 from dashboards.grafana.panels import THIRD, Panel, bars, count, listing, tallies, trend
 from dashboards.grafana.queries import Queries, Query, chosen, one_of
+from dashboards.grafana.rotor_page import advisor_pages
 from ingest.stores import READINGS, TWIN
 from twin.asset import Asset
 
@@ -29,8 +30,7 @@ def dashboards(plant: str, zone: str, assets: Iterable[Asset]) -> dict[str, dict
         kinds[asset.kind.name].append(asset)
     pages = {"overview": _overview(plant, kinds)}
     pages |= {name: kind_page(plant, alike) for name, alike in kinds.items()}
-    if turbochargers := [a for a in kinds.get("turbocharger", ()) if "train" in a.links]:
-        pages["rotor_advisor"] = rotor_page(plant, turbochargers)
+    pages |= advisor_pages(plant, assets)
     pages |= {"alarms": _alarms(plant), "data_quality": _quality(plant, assets[0])}
     return {name: page.build(zone) for name, page in pages.items()}
 

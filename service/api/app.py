@@ -1,21 +1,19 @@
 """The application: its routes, its answers to bad requests, and the console's files."""
 
 from importlib.metadata import version
-from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import JSONResponse
-from fastapi.staticfiles import StaticFiles
 
-import dashboards
 from alarms.ledger import NotFoundError, RefusedError
 from ingest.stores import StoreUnavailable
 from service.api import (
     access,
     alarms,
     assets,
+    console,
     health,
     maintenance,
     quality,
@@ -27,8 +25,6 @@ from service.api.guard import Guard
 from service.api.tokens import Tokens
 from service.runtime.parts import Parts
 from twin.errors import InputError
-
-CONSOLE = Path(dashboards.__file__).parent / "console" / "static"
 
 _STATUSES: dict[type[Exception], int] = {NotFoundError: 404, RefusedError: 409}
 _MOST_PROBLEMS = 5
@@ -81,8 +77,8 @@ def create_app(parts: Parts, tokens: Tokens) -> FastAPI:
 
     for module in assets, series, alarms, maintenance, what_if, quality, health, access:
         app.include_router(module.router)
-    for router in health.probes, health.prometheus, reference.router:
+    for router in health.probes, health.prometheus, reference.router, console.router:
         app.include_router(router)
     # As the last resort and not as a mount, which would swallow the routes' 405 answers.
-    app.router.default = StaticFiles(directory=CONSOLE, html=True)
+    app.router.default = console.static_files()
     return app

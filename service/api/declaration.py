@@ -77,5 +77,5 @@ def declare(asset: Asset) -> Declaration:
         indicators={each.name: IndicatorInfo.model_validate(each) for each in kind.indicators},
         outputs=[output.name for output in kind.outputs],
         causes={cause.name: CauseInfo.model_validate(cause) for cause in kind.causes},
-        rotors=list(getattr(asset.parameters, "rotors", ())),
+        rotors=list(kind.spares(asset.parameters)) if kind.spares else [],
     )

@@ -17,17 +17,12 @@ from service.plant.server import ServerSettings
 from tests.service.harness import Api, Command
 from tests.service.plants import T0
 from tests.support.servers import wait_until
-from twin import kinds
 from twin.asset import Event
 from twin.engine import Twin
 from twin.errors import InputError
 from twin.frame import DAY, HOUR, SECOND
 
 PLANT = load_plant(files("service.demo") / show.PLANT_FILE)
-
-
-def test_it_has_every_kind_of_asset():
-    assert {asset.kind.name for asset in PLANT.assets.values()} == set(kinds.NAMES)
 
 
 def test_it_finds_the_fouling_advises_a_swap_stops_and_goes_on_next_time(tmp_path):

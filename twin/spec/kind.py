@@ -6,7 +6,7 @@ Every number here is in SI.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -176,6 +176,8 @@ class Kind:
     settling: int = 30 * MINUTE
     """How long after a start its readings are left out."""
     calculators: tuple[Calculator, ...] = ()
+    spares: Callable[[Any], Iterable[str]] | None = None
+    """From an asset's parameters, the names of the parts that a swap may put in."""
 
     @cached_property
     def signal(self) -> Mapping[str, Signal]:

@@ -12,22 +12,14 @@ from service.demo.story import readings
 from tests.dashboards.console.browsing import Service, answer, button, panel, visit
 from tests.service.plants import payloads
 from twin.frame import DAY, HOUR, Frame
-from twin.kinds import get_kind
+from twin.kinds import NAMES, get_kind
 
 SUMMER = 1_751_382_000_000  # 2025-07-01T15:00Z
 
-DRAWN = (
-    "ro_train",
-    "turbocharger",
-    "pro",
-    "co2_refrigeration",
-    "med",
-    "gas_turbine",
-    "partial_admission_turbine",
-)
-_PLACED = """async ([file, kind]) => {
-    const { layout, headline } = (await import(`./diagrams/${file}.js`))[kind] ?? {};
-    const sheets = layout ? [layout(() => true), layout(() => false)] : [];
+_PLACED = """async (kind) => {
+    const { layout, headline } = await import(`./kinds/${kind}.js`);
+    if (!layout) return null;
+    const sheets = [layout(() => true), layout(() => false)];
     const rows = sheets.flatMap(({ callouts }) => callouts.flatMap((each) => each.slice(3)));
     return [...rows.map((row) => [row].flat()[0]), ...(headline ?? [])];
 }"""
@@ -86,22 +78,18 @@ def test_it_is_empty_and_then_learning(viewer, service):
 
 
 def test_each_diagram_places_every_signal_of_its_kind_and_nothing_unknown(viewer):
-    for kind in map(get_kind, DRAWN):
-        placed = {
-            name
-            for file in ("membranes", "heat", "turbines")
-            for name in viewer.evaluate(_PLACED, [file, kind.name])
-        }
-        assert set(kind.signal) <= placed <= set(kind.series), kind.name
+    placed = {get_kind(name): viewer.evaluate(_PLACED, name) for name in NAMES}
+    drawn = {kind: set(names) for kind, names in placed.items() if names is not None}
+    assert len(drawn) >= 7
+    for kind, names in drawn.items():
+        assert set(kind.signal) <= names <= set(kind.series), kind.name
 
 
 def test_a_kind_with_no_drawing_gets_a_plain_one(viewer):
-    """No such kind exists, so the train's kind is renamed on its way to the browser."""
-
-    def rename(route):
-        route.fulfill(json=route.fetch().json() | {"kind": "new"})
-
-    viewer.route("**/assets/train", rename)
+    """Every kind has one, so the train's is replaced by the service's answer for none."""
+    empty = {"body": "export {};", "content_type": "text/javascript"}
+    viewer.route("**/kinds/ro_train.js", lambda route: route.fulfill(**empty))
+    viewer.reload()
     visit(viewer, "assets", "train")
     expect(panel(viewer, "Process")).to_contain_text(re.compile("Measured.*Brine conductivity"))
     viewer.unroute_all(behavior="wait")

@@ -1,5 +1,7 @@
 """The kind ``turbocharger``: a hydraulic energy-recovery device and its shelf of rotors."""
 
+from operator import attrgetter
+
 from twin.kinds.turbocharger.calculator import CALCULATOR
 from twin.kinds.turbocharger.indicators import CAUSES, INDICATORS
 from twin.kinds.turbocharger.model import TurbochargerModel
@@ -19,4 +21,5 @@ KIND = Kind(
     links={"train": ("ro_train",)},
     renewed_by=("rotor_swap", "overhaul"),
     calculators=(CALCULATOR,),
+    spares=attrgetter("rotors"),
 )

@@ -1,6 +1,7 @@
 // What every page knows: who is signed in, and how the plant stands.
 
 import { get, getAsset, request } from "./api.js";
+import { loadKind } from "./kinds.js";
 import { setZone } from "./time.js";
 
 const UNKNOWN = { plant: null, health: null, assets: [], alarms: [], advice: [], feeds: [] };
@@ -29,6 +30,11 @@ export async function update(wanted) {
   Object.assign(live, known, { session, disconnected: false });
 }
 
+async function learnKind([kind, example]) {
+  const [{ declaration }] = await Promise.all([getAsset(example), loadKind(kind)]);
+  live.kinds.set(kind, declaration);
+}
+
 async function read() {
   const [plant, health, assets, alarms, advice, feeds] = await Promise.all([
     get("plant"),
@@ -41,8 +47,6 @@ async function read() {
   setZone(plant.timezone);
   const unseen = assets.filter(({ kind }) => !live.kinds.has(kind));
   const examples = new Map(unseen.map(({ kind, name }) => [kind, name]));
-  for (const { kind, declaration } of await Promise.all([...examples.values()].map(getAsset))) {
-    live.kinds.set(kind, declaration);
-  }
+  await Promise.all([...examples].map(learnKind));
   return { plant, health, alarms, advice, feeds, assets };
 }

@@ -2,25 +2,23 @@
 //
 // A layout is a function of `has(signal or indicator)`. On a sheet 760 wide, it gives:
 //   pipes     SVG paths, each ending in an arrow; `shafts` likewise, without
-//   parts     { shape, at, label, labelAt, turn, watch }: `watch` matches its indicators' names
+//   parts     { shape, at, label, labelAt, turn, watch }: `watch` matches its indicators' names,
+//             and `shape` is a name in shapes.js, or a symbol of its own in the same form
 //   callouts  [x, y, title, ...rows]: a row is a series' name, or [name, label]
 
 import { h } from "../core/dom.js";
 import { figure, known, unit, words } from "../core/format.js";
+import { kindOf } from "../core/kinds.js";
 import { symbol } from "../parts/widgets.js";
-import * as heat from "./heat.js";
-import * as membranes from "./membranes.js";
 import { readingOf } from "./reading.js";
 import { SHAPES } from "./shapes.js";
-import * as turbines from "./turbines.js";
 
-const KINDS = new Map(Object.entries({ ...membranes, ...heat, ...turbines }));
 const WIDTH = 760;
 const LINE = 20;
 
 /** The series that best sum an asset up, the most telling first. */
-export function headlineOf({ kind }, { outputs }) {
-  return [...new Set([...(KINDS.get(kind)?.headline ?? []), ...outputs])];
+export function headlineOf(asset, { outputs }) {
+  return [...new Set([...(kindOf(asset).headline ?? []), ...outputs])];
 }
 
 /** For a kind with no drawing: what is measured goes in, and what is computed comes out. */
@@ -39,7 +37,7 @@ function plainLayout({ title, declaration }) {
 }
 
 function part({ shape, at: [x, y], label, labelAt, turn = 0, watch }, indicators) {
-  const [outline, detail, half] = SHAPES[shape];
+  const [outline, detail, half] = Array.isArray(shape) ? shape : SHAPES[shape];
   const own = indicators.filter(({ name, role }) => role === "health" && watch?.test(name));
   const severity = ["critical", "warning"].find((level) =>
     own.some((each) => each.severity === level),
@@ -90,7 +88,7 @@ export function diagram(asset, indicators) {
     shafts = [],
     parts,
     callouts,
-  } = KINDS.get(asset.kind)?.layout(has) ?? plainLayout(asset);
+  } = kindOf(asset).layout?.(has) ?? plainLayout(asset);
   const arrow = {
     id: "arrow",
     viewBox: "0 0 8 8",

@@ -3,6 +3,7 @@
 import { get, getAsset } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { known, measure, words } from "../core/format.js";
+import { kindOf } from "../core/kinds.js";
 import { findAsset, live } from "../core/live.js";
 import { minute, second } from "../core/time.js";
 import { diagram } from "../diagrams/diagram.js";
@@ -18,6 +19,7 @@ import { Trends } from "../trends/trends.js";
 const ROOM_BESIDE_DIAGRAM = 6; // indicators; a piece of advice is as tall as three
 
 function title(asset) {
+  const { advisor } = kindOf(asset);
   const links = Object.values(asset.links).map((other) => [
     " Linked to ",
     ui.assetLink(other),
@@ -26,8 +28,7 @@ function title(asset) {
   return ui.heading(
     [asset.name, statusBadge(asset)],
     [`${asset.title}. ${asset.summary}`, links],
-    asset.kind === "turbocharger" &&
-      h("a.button", { href: ui.route("rotor", asset.name) }, "Rotor advisor"),
+    advisor && h("a.button", { href: ui.route(advisor.page, asset.name) }, advisor.title),
     recordButton(() => asset.name),
     serviceButton(asset),
   );

@@ -5,7 +5,7 @@ import { capital, count, figure, known, unit, words } from "../core/format.js";
 import { isRunning, live } from "../core/live.js";
 import { day, minute } from "../core/time.js";
 import { headlineOf } from "../diagrams/diagram.js";
-import { byPriority, stakes, titleOf } from "../parts/advice.js";
+import { byPriority, comparisonRoute, stakes, titleOf } from "../parts/advice.js";
 import { acknowledgeButton, alarmItem, byUrgency, causeOf } from "../parts/alarm.js";
 import { indicatorLine, indicatorsOf, scaleKey } from "../parts/indicator.js";
 import { statusBadge } from "../parts/status.js";
@@ -74,7 +74,7 @@ function alarmLine(alarm) {
 }
 
 function adviceLine(advice) {
-  const href = advice.details.options ? ui.route("rotor", advice.asset) : "#/advice";
+  const href = comparisonRoute(advice) ?? "#/advice";
   const notes = [advice.state === "accepted" && "accepted", ...stakes(advice)].filter(Boolean);
   return h(
     "li.row",

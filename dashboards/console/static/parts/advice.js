@@ -3,7 +3,8 @@
 import { post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { count, known, number, words } from "../core/format.js";
-import { live } from "../core/live.js";
+import { kindOf } from "../core/kinds.js";
+import { findAsset, live } from "../core/live.js";
 import { DAY, day, minute } from "../core/time.js";
 import { history } from "./audit.js";
 import { ask } from "./dialog.js";
@@ -24,6 +25,12 @@ const LOGGED = ["clean", "swap_rotor", "replace_membranes", "calibrate"];
 
 export function titleOf({ action, rotor }) {
   return action === "swap_rotor" ? `Swap to the ${rotor} rotor` : (TITLES[action] ?? words(action));
+}
+
+/** Where its options are compared, if it has any. */
+export function comparisonRoute({ asset, details }) {
+  const { advisor } = kindOf(findAsset(asset));
+  return details.options && advisor && route(advisor.page, asset);
 }
 
 export const isOpen = ({ state }) => state === "open" || state === "accepted";
@@ -87,7 +94,8 @@ function handling({ state, decided_by, decided_at, note, withdrawn_at }) {
 }
 
 export function adviceRow(advice, { linked = true } = {}) {
-  const comparison = h("a", { href: route("rotor", advice.asset) }, "Compare the options");
+  const href = comparisonRoute(advice);
+  const comparison = href && h("a", { href }, "Compare the options");
   const handled = handling(advice);
   return h(
     "li.row",
@@ -100,7 +108,7 @@ export function adviceRow(advice, { linked = true } = {}) {
         isOpen(advice) && stakes(advice).map((text) => badge(text)),
         h("span.quiet", `issued ${day(advice.issued_at)}`),
       ),
-      h("p", advice.summary, " ", linked && isOpen(advice) && advice.details.options && comparison),
+      h("p", advice.summary, " ", linked && isOpen(advice) && comparison),
       handled && h("p.state", handled),
     ),
     h("div.actions", decisions(advice), history(`advice ${advice.id}`)),

@@ -2,6 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { capital } from "../core/format.js";
+import { kindOf } from "../core/kinds.js";
 import { live } from "../core/live.js";
 import { minute, second, zone } from "../core/time.js";
 import { signIn, signOut } from "./sign-in.js";
@@ -15,15 +16,15 @@ function alarmCount() {
 }
 
 function sections(current) {
-  const hasRotors = live.assets.some(({ kind }) => kind === "turbocharger");
+  const advisors = new Set(live.assets.map((asset) => kindOf(asset).advisor).filter(Boolean));
   const links = [
     ["", "Overview"],
     ["alarms", ["Alarms", alarmCount()]],
     ["advice", ["Advice", live.advice.length > 0 && h("span.count", live.advice.length)]],
-    hasRotors && ["rotor", "Rotor advisor"],
+    ...[...advisors].map(({ page, title }) => [page, title]),
     ["maintenance", "Maintenance"],
     ["quality", "Data quality"],
-  ].filter(Boolean);
+  ];
   return tabs(
     "Pages",
     links.map(([name, text]) => [
