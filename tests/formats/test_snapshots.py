@@ -60,6 +60,7 @@ def test_a_change_to_the_physics_makes_a_snapshot_stale_and_other_edits_do_not(s
 
     seawater = "properties/water/seawater.py"
     harmless = {seawater: '\n# A comment.\n"""A docstring."""\n', "kinds/med/model.py": "\nX = 1\n"}
+    harmless |= {f"kinds/{name}.py": "\nX = 1\n" for name in ("__init__", "ro_train/words")}
     assert resume_after(harmless).stdout == f"resumed at {saved.watermark}\n"
     assert "another revision of the models" in resume_after({seawater: STRONGER_OSMOSIS}).stdout
 

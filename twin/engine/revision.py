@@ -19,10 +19,11 @@ def model_revision(kinds: Iterable[str]) -> str:
 
 @cache
 def _revision(kinds: frozenset[str]) -> str:
-    roots = ("twin.engine.", *(f"twin.kinds.{kind}." for kind in kinds))
-    waiting = [name for name in _sources() if f"{name}.".startswith(roots)]
+    waiting = [name for name in _sources() if f"{name}.".startswith("twin.engine.")]
     if not waiting:
         raise RuntimeError("desaltwin is installed without its source, so it has no model revision")
+    # Not a kind's whole folder: its simulator and its words for `init` compute no state.
+    waiting += [f"twin.kinds.{kind}" for kind in kinds]
     digests: dict[str, str] = {}
     while waiting:
         if (name := waiting.pop()) in _sources() and name not in digests:
