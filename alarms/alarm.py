@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from alarms.lifecycle import AlarmState, StateName
+from alarms.reasons import Reason, ending_record, why_alarm_ended
 from alarms.records import Record, finding_record, moment
 from twin.verdicts import Finding
 
@@ -22,13 +23,30 @@ class Alarm:
     ended_at: int | None = None
     """By the wall clock: when its condition was seen to have ended, unless that was history."""
     retracted: bool = False
-    """Late data showed that it never happened. It is kept in case further data brings it back."""
+    """A recomputation no longer finds it. It is kept, and a further one may bring it back."""
     acknowledged_by: str | None = None
     acknowledged_at: int | None = None
     shelved_by: str | None = None
     shelf_reason: str | None = None
     explained_by: int | None = None
     """The alarm that suppresses it, because the two have one cause."""
+    reason: Reason | None = None
+    """Why it last ended, was retracted or came back, unless the plant's own course did that."""
+    awaits_readings: bool = False
+    """An upgrade ended it or brought it back. Nobody is told until live readings agree."""
+    found_at: int | None = None
+    """When the twin now says that it began, where the record keeps an earlier start."""
+
+    @property
+    def listed(self) -> bool:
+        """What has notified or was acted on stays in the lists, even if it is retracted."""
+        handled = self.life.calls or self.acknowledged_by or self.shelved_by
+        return bool(handled) or not self.retracted
+
+    @property
+    def cleared_at(self) -> int | None:
+        """One that was retracted while it was active ended then."""
+        return self.finding.cleared_at or (self.ended_at if self.retracted else None)
 
     @property
     def state(self) -> StateName | Literal["retracted"]:
@@ -45,9 +63,12 @@ class Alarm:
 
     def record(self) -> Record:
         acknowledged, shelved = self.life.acknowledged, self.life.shelved_until is not None
+        reason = None if self.life.active else self.reason
         return {
             "id": self.id,
             **finding_record(self.finding),
+            "cleared_at": moment(self.cleared_at),
+            **ending_record(reason, why_alarm_ended(reason)),
             "source": self.source,
             "state": self.state,
             "acknowledged_by": self.acknowledged_by if acknowledged else None,

@@ -66,7 +66,7 @@ def _floods(windows: Counter[int]) -> list[Record]:
 
 
 def _stands(alarm: Alarm, end: int) -> bool:
-    raised, cleared = alarm.finding.raised_at, alarm.finding.cleared_at
+    raised, cleared = alarm.finding.raised_at, alarm.cleared_at
     return end - raised > STANDING and (cleared is None or cleared > end)
 
 

@@ -17,13 +17,15 @@ from alarms.ledger.advice_book import AdviceBook
 from alarms.ledger.alarm_book import AlarmBook
 from alarms.ledger.database import JSON_OPTIONS, Database, NotFoundError, text
 from alarms.ledger.event_book import EventBook
+from alarms.ledger.memos import Memos
 from alarms.ledger.outbox import Outbox
+from alarms.ledger.recomputation import Recomputation
 from alarms.lifecycle import RefusedError
 from alarms.records import Record
 from alarms.settings import AlarmSettings
 from twin.verdicts import Advice, Finding
 
-__all__ = ["Ledger", "NotFoundError", "RefusedError", "wall_clock"]
+__all__ = ["Ledger", "NotFoundError", "Recomputation", "RefusedError", "wall_clock"]
 
 _Verdict = TypeVar("_Verdict", Finding, Advice)
 
@@ -47,6 +49,7 @@ class Ledger:
         self.events = EventBook(self._db)
         self.advice = AdviceBook(self._db, self.events)
         self.outbox = Outbox(self._db)
+        self.memos = Memos(self._db)
 
     def sync(
         self,
@@ -56,18 +59,23 @@ class Ledger:
         *,
         notify_since: int | None,
         live: bool = False,
+        past: Recomputation | None = None,
     ) -> None:
         """Bring the record of these assets into line with all that the twin has concluded.
 
         What has moved in time keeps its id and its handling; what is missing is retracted.
+        ``past`` says why, and what is too old to be changed.
         What happened before ``notify_since``, in the data's time, is history and notifies
         nobody; with ``None`` everything is. With ``live`` the conclusions are those of the present,
         so what still stands is news however old. An asset with nothing changed costs no I/O.
         """
         found, advised = _by_asset(findings), _by_asset(advice)
+        past = past or Recomputation()
         digests = {
             asset: blake2b(
-                orjson.dumps([found[asset], advised[asset], live], option=JSON_OPTIONS)
+                orjson.dumps(
+                    [found[asset], advised[asset], live, past.waiting], option=JSON_OPTIONS
+                )
             ).digest()
             for asset in assets
         }
@@ -77,8 +85,8 @@ class Ledger:
         with self.transaction():
             raised = False
             for asset in changed:
-                raised |= self.alarms.sync(asset, found[asset], notify_since)
-                self.advice.sync(asset, advised[asset], notify_since)
+                raised |= self.alarms.sync(asset, found[asset], notify_since, past)
+                self.advice.sync(asset, advised[asset], notify_since, past)
                 if live:
                     self.alarms.confirm(asset)
                     self.advice.confirm(asset)
@@ -90,9 +98,27 @@ class Ledger:
         """End the alarms and advice of assets that have left the plant file, as no twin will."""
         known = {PLANT, *assets}
         with self.transaction():
-            self.alarms.end(a for a in self.alarms.present() if a.finding.asset not in known)
-            standing = self.advice.select(open_only=True)
-            self.advice.withdraw(a for a in standing if a.advice.asset not in known)
+            alarms = (a for a in self.alarms.present() if a.finding.asset not in known)
+            self.alarms.end(alarms, "asset_removed")
+            advice = (a for a in self.advice.select(open_only=True) if a.advice.asset not in known)
+            self.advice.withdraw(advice, "asset_removed")
+
+    def first_verdicts(self) -> dict[str, int]:
+        """For each asset of which the twin has concluded anything, when the first of that began."""
+        return dict(
+            self._db.rows(
+                """SELECT asset, min(start) FROM (
+                    SELECT asset, raised_at AS start FROM alarms WHERE source = 'twin'
+                    UNION ALL SELECT asset, issued_at FROM advice) GROUP BY asset"""
+            )
+        )
+
+    def rename(self, old: str, new: str, by: str) -> tuple[int, int, int]:
+        """Give an asset's alarms, advice and events to its new name. Return how many of each."""
+        with self.transaction():
+            self.log(by, "renamed", f"asset {new}", new, f"It was {old}.")
+            alarms, advice = self.alarms.rename(old, new), self.advice.rename(old, new)
+            return alarms, advice, self.events.rename(old, new)
 
     def log(self, who: str, action: str, subject: str, asset: str, note: str = "") -> None:
         """Enter in the audit trail a change that was made outside the ledger."""

@@ -9,8 +9,10 @@ from pydantic import TypeAdapter
 
 from alarms.ledger.database import JSON_OPTIONS, SERVICE, Database, text
 from alarms.ledger.event_book import EventBook
-from alarms.ledger.matching import Span, match
+from alarms.ledger.matching import Span
+from alarms.ledger.recomputation import Recomputation
 from alarms.lifecycle import RefusedError
+from alarms.reasons import Reason, ending_record, why_advice_ended
 from alarms.records import Record, advice_record, moment
 from twin.asset import Event, EventType
 from twin.frame import DAY
@@ -40,6 +42,15 @@ class LoggedAdvice:
     decided_at: int | None = None
     note: str = ""
     event_id: int | None = None
+    reason: Reason | None = None
+    """Why it was withdrawn or retracted, unless the plant's own course did that."""
+    found_at: int | None = None
+    """When the twin now says that it was issued, where the record keeps an earlier time."""
+
+    @property
+    def listed(self) -> bool:
+        """What was news or was decided on stays in the lists, even if it is retracted."""
+        return self.news or self.decision is not None or not self.retracted
 
     @property
     def state(self) -> Decision | Literal["open", "withdrawn", "retracted"]:
@@ -63,10 +74,14 @@ class LoggedAdvice:
             "decided_at": moment(self.decided_at),
             "note": self.note,
             "event_id": self.event_id,
+            **ending_record(self.reason, why_advice_ended(self.reason)),
         }
 
 
 _LOGGED = TypeAdapter(LoggedAdvice)
+_LISTED = """(state != 'retracted' OR json_extract(body, '$.news')
+    OR json_extract(body, '$.decision') NOTNULL)"""
+"""``LoggedAdvice.listed``, in SQL."""
 
 
 class AdviceBook:
@@ -81,7 +96,7 @@ class AdviceBook:
         self, *, asset: str | None = None, open_only: bool = False, limit: int = -1
     ) -> list[LoggedAdvice]:
         """Newest first. Advice is open until it is done, dismissed or withdrawn."""
-        states = "state IN ('open', 'accepted')" if open_only else "state != 'retracted'"
+        states = "state IN ('open', 'accepted')" if open_only else _LISTED
         order = "ORDER BY issued_at DESC, id DESC LIMIT ?"
         return self._where(f"{states} AND asset = coalesce(?, asset) {order}", asset, limit)
 
@@ -115,36 +130,72 @@ class AdviceBook:
             self._save(logged, decision, by, note)
             return logged
 
-    def withdraw(self, standing: Iterable[LoggedAdvice]) -> None:
-        for logged in standing:
-            advice = replace(logged.advice, withdrawn_at=self._db.now())
-            self._save(replace(logged, advice=advice), "became withdrawn")
+    def withdraw(
+        self, active: Iterable[LoggedAdvice], reason: Reason, time: int | None = None
+    ) -> None:
+        for logged in active:
+            when = max(self._db.now() if time is None else time, logged.advice.issued_at)
+            logged = replace(logged, advice=replace(logged.advice, withdrawn_at=when))
+            self._save(
+                replace(logged, reason=reason), "became withdrawn", note=why_advice_ended(reason)
+            )
 
-    def sync(self, asset: str, advice: Sequence[Advice], notify_since: int | None) -> None:
+    def sync(
+        self, asset: str, advice: Sequence[Advice], notify_since: int | None, past: Recomputation
+    ) -> None:
         stored = self._where("asset = ? ORDER BY id", asset)
-        pairs = match([_span(a.advice, a.retracted) for a in stored], list(map(_span, advice)))
-        kept = set(pairs.values())
-        for logged in (a for old, a in enumerate(stored) if old not in kept and not a.retracted):
-            self._save(replace(logged, retracted=True), "retracted")
-        for new, given in enumerate(advice):
-            # As it will read back: plain numbers, lists for tuples, null for NaN.
-            details = orjson.loads(orjson.dumps(given.details, option=JSON_OPTIONS))
-            fresh = replace(given, details=details)
-            if new not in pairs:
-                news = notify_since is not None and fresh.issued_at >= notify_since
-                logged = LoggedAdvice(self._db.next_id("advice"), fresh, news)
-                self._save(logged, "issued", note=fresh.summary)
-                continue
-            before = stored[pairs[new]]
-            logged = replace(before, advice=fresh, retracted=False)
-            if logged != before:
-                self._save(logged, f"became {logged.state}" * (logged.state != before.state))
+        spans = [_logged_span(logged, past.fixed_before) for logged in stored]
+        pairing = past.pair(spans, list(map(_span, advice)))
+        for logged in (stored[old] for old in pairing.retracted if not stored[old].retracted):
+            ended = replace(
+                logged.advice, withdrawn_at=logged.advice.withdrawn_at or self._db.now()
+            )
+            logged = replace(logged, advice=ended, retracted=True, reason=past.reason)
+            self._save(logged, "retracted", note=why_advice_ended(past.reason))
+        if not past.waiting:
+            unconfirmed = (stored[old] for old in pairing.unconfirmed)
+            self.withdraw(unconfirmed, past.gap_reason or past.reason, past.watermark)
+        for new, old in pairing.pairs.items():
+            self._follow(stored[old], _as_stored(advice[new]), past, fixed=spans[old].fixed)
+        for fresh in (_as_stored(advice[new]) for new in pairing.new):
+            news = notify_since is not None and fresh.issued_at >= notify_since
+            logged = LoggedAdvice(self._db.next_id("advice"), fresh, news)
+            self._save(logged, "issued", note=fresh.summary)
+
+    def rename(self, old: str, new: str) -> int:
+        """Give an asset's advice to its new name. Return how many pieces that is."""
+        count = 0
+        for logged in self._where(
+            "asset = ? OR json_extract(body, '$.advice.details.train') = ?", old, old
+        ):
+            advice = logged.advice
+            if advice.asset == old:
+                advice, count = replace(advice, asset=new), count + 1
+            else:
+                advice = replace(advice, details={**advice.details, "train": new})
+            self._save(replace(logged, advice=advice), "")
+        return count
 
     def confirm(self, asset: str) -> None:
         """Make news of the asset's advice from history, if it is still open."""
         for logged in self._where("asset = ? AND state = 'open'", asset):
             if not logged.news:
                 self._save(replace(logged, news=True), "")
+
+    def _follow(
+        self, before: LoggedAdvice, fresh: Advice, past: Recomputation, *, fixed: bool
+    ) -> None:
+        found_at, reason, end = None, before.reason, fresh.withdrawn_at
+        if fixed and fresh.issued_at != before.advice.issued_at:
+            found_at, fresh = fresh.issued_at, replace(fresh, issued_at=before.advice.issued_at)
+        if end is None or before.retracted:
+            reason = None
+        elif before.advice.withdrawn_at is None:
+            reason = past.why_ended(fresh.asset, fresh.issued_at, end)
+        logged = replace(before, advice=fresh, retracted=False, reason=reason, found_at=found_at)
+        if logged != before:
+            action = f"became {logged.state}" * (logged.state != before.state)
+            self._save(logged, action, note=why_advice_ended(reason))
 
     def _save(self, logged: LoggedAdvice, action: str, by: str = SERVICE, note: str = "") -> None:
         advice = logged.advice
@@ -164,7 +215,19 @@ class AdviceBook:
         return [_LOGGED.validate_json(body) for (body,) in rows]
 
 
-def _span(advice: Advice, retracted: bool = False) -> Span:
-    end = advice.issued_at if retracted else advice.withdrawn_at
+def _as_stored(advice: Advice) -> Advice:
+    """As it will read back: plain numbers, lists for tuples, null for NaN."""
+    return replace(advice, details=orjson.loads(orjson.dumps(advice.details, option=JSON_OPTIONS)))
+
+
+def _span(advice: Advice) -> Span:
     key = advice.action, advice.rotor, advice.details.get("signal")
-    return Span(key, None, advice.issued_at, end, 3 * DAY)
+    return Span(key, None, advice.issued_at, advice.withdrawn_at, 3 * DAY)
+
+
+def _logged_span(logged: LoggedAdvice, fixed_before: int) -> Span:
+    span = _span(logged.advice)
+    end = span.start if logged.retracted else span.end
+    return replace(
+        span, start=logged.found_at or span.start, end=end, fixed=span.start < fixed_before
+    )

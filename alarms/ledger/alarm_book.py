@@ -7,19 +7,24 @@ from pydantic import TypeAdapter
 
 from alarms import lifecycle
 from alarms.alarm import PLANT, Alarm, Source
+from alarms.ledger import following
 from alarms.ledger.database import SERVICE, Database, text
-from alarms.ledger.matching import Span, match
+from alarms.ledger.recomputation import Recomputation
 from alarms.lifecycle import RANK, RefusedError
+from alarms.reasons import Reason
 from alarms.records import Record
 from alarms.settings import AlarmSettings
 from alarms.suppression import GRACE, explanations
 from twin.errors import InputError
-from twin.frame import DAY, HOUR, SECOND, iso
+from twin.frame import HOUR, SECOND, iso
 from twin.verdicts import Finding, Severity
 
 _ALARM = TypeAdapter(Alarm)
 _PRESENT = "state IN ('unacknowledged', 'acknowledged', 'shelved', 'suppressed', 'out_of_service')"
-_QUICK_CAUSES = ("high_limit", "low_limit", "no_data")
+_LISTED = """(state != 'retracted' OR json_extract(body, '$.life.calls')
+    OR json_extract(body, '$.acknowledged_by') NOTNULL
+    OR json_extract(body, '$.shelved_by') NOTNULL)"""
+"""``Alarm.listed``, in SQL."""
 
 
 class AlarmBook:
@@ -34,7 +39,7 @@ class AlarmBook:
         self, *, asset: str | None = None, open_only: bool = False, limit: int = -1
     ) -> list[Alarm]:
         """Newest first. An alarm is open until it has ended and been acknowledged."""
-        states = f"({_PRESENT} OR state = 'returned')" if open_only else "state != 'retracted'"
+        states = f"({_PRESENT} OR state = 'returned')" if open_only else _LISTED
         order = "ORDER BY raised_at DESC, id DESC LIMIT ?"
         return self._where(f"{states} AND asset = coalesce(?, asset) {order}", asset, limit)
 
@@ -123,33 +128,61 @@ class AlarmBook:
             if alarm := self._own(cause, asset, indicator):
                 self.end([alarm])
 
-    def end(self, alarms: Iterable[Alarm]) -> None:
+    def end(self, alarms: Iterable[Alarm], reason: Reason | None = None) -> None:
         now = self._db.now()
         for alarm in alarms:
             if alarm.life.active:
-                self._follow(alarm, replace(alarm.finding, cleared_at=now), now)
+                self._follow(alarm, replace(alarm.finding, cleared_at=now), now, reason)
 
-    def sync(self, asset: str, findings: Sequence[Finding], notify_since: int | None) -> bool:
+    def sync(
+        self, asset: str, findings: Sequence[Finding], notify_since: int | None, past: Recomputation
+    ) -> bool:
         """Follow an asset's findings. Return whether any alarm is new, and so yet to be settled."""
         stored = self._where("asset = ? AND source = 'twin' ORDER BY id", asset)
-        pairs = match([_span(a.finding, a.retracted) for a in stored], list(map(_span, findings)))
-        kept = set(pairs.values())
-        for alarm in (a for old, a in enumerate(stored) if old not in kept and not a.retracted):
-            life = replace(alarm.life, active=False, excused=True)
-            ended_at = self._db.now() if alarm.life.active else alarm.ended_at
-            self._save(replace(alarm, life=life, ended_at=ended_at, retracted=True), "retracted")
+        spans = [following.alarm_span(alarm, past.fixed_before) for alarm in stored]
+        pairing = past.pair(spans, list(map(following.finding_span, findings)))
+        for alarm in (stored[old] for old in pairing.retracted if not stored[old].retracted):
+            alarm = following.retract(alarm, self._db.now(), past.reason)
+            self._save(alarm, "retracted", note=following.explanation(alarm))
+        for alarm in (stored[old] for old in pairing.unconfirmed):
+            if not past.waiting or alarm.finding.cause in following.QUICK_CAUSES:
+                end = max(past.watermark, alarm.finding.raised_at)
+                ended = replace(alarm.finding, cleared_at=end, forecast=None)
+                self._follow(alarm, ended, notify_since, past.gap_reason or past.reason)
         # Those on record go first, so that one which has ended can hand its shelf to the next.
-        for new, old in pairs.items():
-            self._follow(stored[old], findings[new], notify_since)
-        for finding in (f for new, f in enumerate(findings) if new not in pairs):
-            self._follow(self._begin(finding, "twin", notify_since), finding, notify_since)
-        return len(pairs) < len(findings)
+        for new, old in pairing.pairs.items():
+            alarm, finding, found_at = stored[old], findings[new], None
+            if spans[old].fixed and finding.raised_at != alarm.finding.raised_at:
+                found_at = finding.raised_at
+                finding = following.with_start_of(alarm.finding, finding)
+            if found_at != alarm.found_at:
+                self._save(alarm := replace(alarm, found_at=found_at))
+            self._follow(alarm, finding, notify_since, following.reason_for(finding, past))
+        for finding in (findings[new] for new in pairing.new):
+            alarm = self._begin(finding, "twin", notify_since)
+            reason = following.reason_for(finding, replace(past, until=finding.raised_at - 1))
+            self._follow(alarm, finding, notify_since, reason)
+        return bool(pairing.new)
 
     def confirm(self, asset: str) -> None:
-        """Have the asset's alarms from history call at the next ``settle``, if they still stand."""
-        for alarm in self._where("asset = ? AND state = 'unacknowledged'", asset):
-            if (life := lifecycle.confirm(alarm.life)) != alarm.life:
-                self._save(replace(alarm, life=life))
+        """Live readings agree with the record, so send what was held back as history."""
+        held = "json_extract(body, '$.awaits_readings')"
+        for alarm in self._where(f"asset = ? AND (state = 'unacknowledged' OR {held})", asset):
+            life = alarm.life
+            life = lifecycle.confirm(life) if life.state == "unacknowledged" else life
+            # The notifier drops an ending that is old, so one that was held back counts from now.
+            ended_at = alarm.ended_at and self._db.now()
+            confirmed = replace(alarm, life=life, awaits_readings=False, ended_at=ended_at)
+            if confirmed != alarm:
+                self._save(confirmed)
+
+    def rename(self, old: str, new: str) -> int:
+        """Give an asset's alarms to its new name. Return how many they are."""
+        alarms = self._where("asset = ?", old)
+        for alarm in alarms:
+            self._save(replace(alarm, finding=replace(alarm.finding, asset=new)))
+        self._db.run("UPDATE OR REPLACE out_of_service SET asset = ? WHERE asset = ?", new, old)
+        return len(alarms)
 
     def settle(self) -> None:
         """Work out what is suppressed, end the shelves whose time is up, make the calls owed."""
@@ -186,11 +219,13 @@ class AlarmBook:
         return None
 
     def _begin(self, finding: Finding, source: Source, notify_since: int | None) -> Alarm:
-        news = _is_news(finding.critical_at or finding.raised_at, notify_since)
+        news = following.is_news(finding.critical_at or finding.raised_at, notify_since)
         life = lifecycle.begin(finding.severity, news=news)
         alarm = Alarm(self._db.next_id("alarms"), source, finding, life)
+        key = following.finding_span(finding).key
         for earlier in self._where("asset = ? AND state = 'shelved'", finding.asset):
-            recurs = not earlier.life.active and _span(earlier.finding).key == _span(finding).key
+            same = following.finding_span(earlier.finding).key == key
+            recurs = same and not earlier.life.active
             if recurs and RANK[life.worst] <= RANK[earlier.life.worst]:
                 self._save(replace(earlier, life=lifecycle.unshelve(earlier.life)))
                 alarm = replace(
@@ -202,25 +237,13 @@ class AlarmBook:
         self._save(alarm, "raised", note=finding.evidence)
         return alarm
 
-    def _follow(self, alarm: Alarm, finding: Finding, notify_since: int | None) -> None:
-        """Bring an alarm into line with its condition."""
-        before, alarm = alarm, replace(alarm, finding=finding, retracted=False)
-        actions = ["restored"] if before.retracted else []
-        news = _is_news(finding.critical_at, notify_since)
-        life = lifecycle.worsen(alarm.life, finding.severity, news=news)
-        if life != alarm.life:
-            actions.append("worsened")
-        if finding.cleared_at is None and not life.active:
-            life, alarm = lifecycle.resume(life), replace(alarm, ended_at=None)
-            actions = actions or ["restored"]
-        elif finding.cleared_at is not None and life.active:
-            news = _is_news(finding.cleared_at, notify_since)
-            life = lifecycle.end(life, news=news)
-            alarm = replace(alarm, ended_at=self._db.now() if news or life.calls else None)
-            actions.append("cleared")
-        alarm = replace(alarm, life=life)
-        if alarm != before:
-            self._save(alarm, " and ".join(actions))
+    def _follow(
+        self, alarm: Alarm, finding: Finding, notify_since: int | None, reason: Reason | None = None
+    ) -> None:
+        followed, action = following.follow(alarm, finding, self._db.now(), notify_since, reason)
+        if followed != alarm:
+            turned = followed.life.active != alarm.life.active
+            self._save(followed, action, note=following.explanation(followed) if turned else "")
 
     def _save(self, alarm: Alarm, action: str = "", by: str = SERVICE, note: str = "") -> None:
         self._db.put(
@@ -239,18 +262,3 @@ class AlarmBook:
     def _where(self, condition: str, *values: object) -> list[Alarm]:
         rows = self._db.rows(f"SELECT body FROM alarms WHERE {condition}", *values)
         return [_ALARM.validate_json(body) for (body,) in rows]
-
-
-def _is_news(time: int | None, notify_since: int | None) -> bool:
-    return time is not None and notify_since is not None and time >= notify_since
-
-
-def _span(finding: Finding, retracted: bool = False) -> Span:
-    """A drift is known by its cause, since late data may change which indicator shows it first.
-
-    A retracted alarm reaches no further than its slack, or it would swallow a later, real one.
-    """
-    quick = finding.cause in _QUICK_CAUSES
-    key = finding.cause, finding.sensor, finding.indicator if quick else None
-    end = finding.raised_at if retracted else finding.cleared_at
-    return Span(key, finding.indicator, finding.raised_at, end, HOUR if quick else 3 * DAY)

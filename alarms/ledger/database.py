@@ -13,7 +13,6 @@ from alarms.records import Record
 from twin.errors import InputError
 from twin.frame import iso
 
-VERSION = 1
 SERVICE = "desaltwin"
 """Who the audit trail names for what no person did."""
 LONGEST_TEXT = 2000
@@ -21,7 +20,7 @@ JSON_OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
 _LARGEST_ID = 2**63 - 1
 
 # `revision` rises with each transaction that changes a row, so a copy can ask for what is new.
-_SCHEMA = """
+_FORMAT_1 = """
 CREATE TABLE counter (revision INTEGER NOT NULL);
 INSERT INTO counter VALUES (0);
 CREATE TABLE alarms (
@@ -51,6 +50,13 @@ CREATE TABLE outbox (
     attempts INTEGER NOT NULL, error TEXT, body TEXT NOT NULL, UNIQUE (subject, channel, occasion));
 CREATE INDEX outbox_by_state ON outbox (state, channel)
 """
+_FORMAT_2 = """
+CREATE TABLE memos (
+    topic TEXT NOT NULL, asset TEXT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (topic, asset))
+"""
+_MIGRATIONS = _FORMAT_1, _FORMAT_2
+"""Each leads from the format before it to its own."""
+VERSION = len(_MIGRATIONS)
 
 
 class NotFoundError(InputError):
@@ -86,8 +92,8 @@ class Database:
                     f"{path} has format {version}, and this desaltwin reads up to {VERSION}. "
                     "Upgrade desaltwin, or restore a backup."
                 )
-            if version == 0:
-                for statement in _SCHEMA.split(";"):
+            if version < VERSION:
+                for statement in ";".join(_MIGRATIONS[version:]).split(";"):
                     self.run(statement)
                 self.run(f"PRAGMA user_version = {VERSION}")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from pydantic import TypeAdapter
 
-from alarms.ledger.database import Database, text
+from alarms.ledger.database import SERVICE, Database, text
 from alarms.records import Record, event_record
 from twin.asset import Event
 from twin.frame import iso
@@ -62,6 +62,13 @@ class EventBook:
                 logged = replace(logged, removed=True)
                 self._save(logged, "removed", by)
             return logged
+
+    def rename(self, old: str, new: str) -> int:
+        """Give an asset's events to its new name. Return how many they are."""
+        events = self._where("json_extract(body, '$.event.asset') = ?", old)
+        for logged in events:
+            self._save(replace(logged, event=replace(logged.event, asset=new)), "renamed", SERVICE)
+        return len(events)
 
     def _save(self, logged: LoggedEvent, action: str, by: str) -> None:
         event, body = logged.event, _LOGGED.dump_json(logged).decode()

@@ -19,6 +19,8 @@ class Span:
     end: int | None
     slack: int
     """How far apart two spans may lie and still be one."""
+    fixed: bool = False
+    """It is on record from before the retention edge, so the twin may find it again much later."""
 
 
 def match(stored: Sequence[Span], fresh: Sequence[Span]) -> dict[int, int]:
@@ -35,7 +37,7 @@ def match(stored: Sequence[Span], fresh: Sequence[Span]) -> dict[int, int]:
     for old in set(range(len(stored))) - set(pairs.values()):
         left[stored[old].key].add(old)
     candidates = sorted(
-        (abs(stored[old].start - span.start), stored[old].variant != span.variant, new, old)
+        (*_distance(stored[old], span), new, old)
         for new, span in enumerate(fresh)
         if new not in pairs
         for old in left[span.key]
@@ -46,6 +48,12 @@ def match(stored: Sequence[Span], fresh: Sequence[Span]) -> dict[int, int]:
             pairs[new] = old
             left[stored[old].key].remove(old)
     return pairs
+
+
+def _distance(stored: Span, fresh: Span) -> tuple[bool, int, bool]:
+    """An open fault from before the edge is sooner the one that is open now than an ended one."""
+    would_end = stored.fixed and stored.end is None and fresh.end is not None
+    return would_end, abs(stored.start - fresh.start), stored.variant != fresh.variant
 
 
 def _reaches(one: Span, other: Span) -> bool:

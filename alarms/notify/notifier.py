@@ -25,6 +25,7 @@ from twin.frame import MINUTE, SECOND
 STUCK = 15 * MINUTE
 """A channel that has delivered nothing for this long is itself an alarm."""
 _FAILING = "notification_failing"
+_ENDINGS = ("returned", "retracted")
 
 _log = logging.getLogger(__name__)
 
@@ -62,6 +63,7 @@ class Notifier:
             self._ledger.alarms.settle()
             present = self._ledger.alarms.present()
             self._post_calls(present)
+            self._post_restorations(present)
             self._post_endings()
             self._post_advice()
             revision = self._ledger.revision()
@@ -87,14 +89,27 @@ class Notifier:
                     notice = self._wording.alarm(alarm, occasion, others[alarm.id])
                     self._post(name, f"alarm {alarm.id}", call, notice)
 
+    def _post_restorations(self, present: Sequence[Alarm]) -> None:
+        """Whoever was last told that an alarm had ended is told that it is active again."""
+        for alarm in present:
+            if alarm.reason and alarm.life.annunciated and not alarm.awaits_readings:
+                for name, notices in self._told(alarm).items():
+                    if notices[-1]["event"] in _ENDINGS:
+                        notice = self._wording.alarm(alarm, "restored")
+                        self._post(name, f"alarm {alarm.id}", f"restored {len(notices)}", notice)
+
     def _post_endings(self) -> None:
         stale = self._ledger.now() - self._patience
         for alarm in self._ledger.alarms.changed_since(self._revision):
-            if alarm.life.calls and alarm.ended_at is not None and alarm.ended_at > stale:
-                notice = self._wording.alarm(alarm, "retracted" if alarm.retracted else "returned")
-                for name in {name for name, _ in self._posted(alarm)} & self._routes.keys():
-                    if self._routes[name].returns:
-                        self._post(name, f"alarm {alarm.id}", f"end {alarm.life.calls}", notice)
+            if alarm.ended_at is None or alarm.ended_at <= stale or alarm.awaits_readings:
+                continue
+            for name, notices in self._told(alarm).items():
+                if self._routes[name].returns and notices[-1]["event"] not in _ENDINGS:
+                    again = f" {len(notices)}" * (notices[-1]["event"] == "restored")
+                    notice = self._wording.alarm(
+                        alarm, "retracted" if alarm.retracted else "returned"
+                    )
+                    self._post(name, f"alarm {alarm.id}", f"end {alarm.life.calls}{again}", notice)
 
     def _post_advice(self) -> None:
         for logged in self._ledger.advice.changed_since(self._revision):
@@ -110,6 +125,14 @@ class Notifier:
 
     def _posted(self, alarm: Alarm) -> dict[tuple[str, str], Record]:
         return self._ledger.outbox.posted(f"alarm {alarm.id}")
+
+    def _told(self, alarm: Alarm) -> dict[str, list[Record]]:
+        """What each channel has been sent about an alarm, oldest first."""
+        told = defaultdict(list)
+        for (name, _), notice in self._posted(alarm).items():
+            if name in self._routes:
+                told[name].append(notice)
+        return told
 
     def _deliver(self, name: str) -> None:
         """Stop at the first failure, so that a dead channel costs one time-out a run."""

@@ -8,10 +8,13 @@ from urllib.parse import quote
 
 from alarms.alarm import PLANT, Alarm
 from alarms.ledger.advice_book import LoggedAdvice
+from alarms.reasons import why_alarm_ended, why_alarm_is_back
 from alarms.records import Record, one_line
 from twin.frame import to_datetime
 
-Occasion = Literal["raised", "worsened", "escalated", "reminder", "returned", "retracted"]
+Occasion = Literal[
+    "raised", "worsened", "escalated", "reminder", "returned", "retracted", "restored"
+]
 
 _MOST_NAMED = 10
 _HEADINGS: dict[Occasion, str] = {
@@ -21,6 +24,7 @@ _HEADINGS: dict[Occasion, str] = {
     "reminder": "Still {severity}",
     "returned": "Back to normal",
     "retracted": "Retracted",
+    "restored": "Active again, {severity}",
 }
 
 
@@ -36,10 +40,16 @@ class Wording:
         """``others`` are the alarms that this one speaks for."""
         finding, severity = alarm.finding, alarm.life.worst
         lines = [f"Raised: {self._when(finding.raised_at)}"]
+        heading = _HEADINGS[occasion].format(severity=severity).capitalize()
+        if occasion == "restored":
+            lines.append(why_alarm_is_back(alarm.reason))
         if occasion == "retracted":
-            lines.append("Readings that arrived late show that there was no such fault.")
+            lines += [why_alarm_ended(alarm.reason), f"It was: {finding.evidence}"]
         elif finding.cleared_at is not None:
             lines += [f"Ended: {self._when(finding.cleared_at)}", f"It was: {finding.evidence}"]
+            lines.append(why_alarm_ended(alarm.reason))
+            if alarm.reason not in (None, "late_readings"):
+                heading = "Ended"
         else:
             lines.append(f"Evidence: {finding.latest or finding.evidence}")
             if finding.forecast:
@@ -49,7 +59,7 @@ class Wording:
                 rest = f"; and {len(others) - len(names)} more" * (len(others) > len(names))
                 lines.append(f"With the same cause: {'; '.join(names)}{rest}")
             lines.append(f"What to do: {finding.remedy}")
-        heading = _HEADINGS[occasion].format(severity=severity).capitalize()
+        lines = [line for line in lines if line]
         notice = self._notice(occasion, heading, alarm.title, finding.asset, lines)
         return {**notice, "severity": severity, "alarm": alarm.record()}
 

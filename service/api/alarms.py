@@ -8,6 +8,7 @@ from pydantic import Field
 from alarms.alarm import Source
 from alarms.lifecycle import StateName
 from alarms.performance import performance
+from alarms.reasons import Reason
 from alarms.records import Record
 from service.api.access import Operator
 from service.api.context import Service, guarded_router
@@ -53,6 +54,10 @@ class Alarm(Answer):
     """The evidence as it stood when last reviewed."""
     remedy: str
     forecast: Forecast | None
+    end_reason: Reason | None
+    """Why it ended or was retracted, unless the plant's own course did that."""
+    end_explanation: str | None
+    """The same, as a sentence."""
     source: Source
     state: StateName | Literal["retracted"]
     acknowledged_by: str | None

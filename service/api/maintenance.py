@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Query
 
 from alarms.ledger.advice_book import Decision
+from alarms.reasons import Reason
 from alarms.records import Record, event_record
 from service.api.access import Operator
 from service.api.context import Service, find_asset, guarded_router
@@ -42,6 +43,10 @@ class Advice(Answer):
     details: dict[str, Any]
     """The figures behind it. Each key ends in its unit."""
     state: Decision | Literal["open", "withdrawn", "retracted"]
+    end_reason: Reason | None
+    """Why it ended or was retracted, unless the plant's own course did that."""
+    end_explanation: str | None
+    """The same, as a sentence."""
     decided_by: str | None
     decided_at: Time | None
     note: str

@@ -122,16 +122,16 @@ class GrafanaExporter:
         revision = self._ledger.revision()
         for alarm in self._ledger.alarms.changed_since(self._revision):
             self._alarms[alarm.id] = self._alarm(alarm, worker)
-            if alarm.retracted:
+            if not alarm.listed:
                 del self._alarms[alarm.id]
         for logged in self._ledger.advice.changed_since(self._revision):
             advice = logged.advice
             self._advice[logged.id] = self._advised(logged)
             latest = self._options.get(advice.asset, logged)
             newest = latest.id == logged.id or latest.advice.issued_at <= advice.issued_at
-            if logged.retracted:
+            if not logged.listed:
                 del self._advice[logged.id]
-            elif "options" in advice.details and newest:
+            elif "options" in advice.details and newest and not logged.retracted:
                 self._options[advice.asset] = logged
         self._revision = revision
 
@@ -139,13 +139,13 @@ class GrafanaExporter:
         finding, life = alarm.finding, alarm.life
         return _Row(finding.asset or worker, alarm.id, finding.raised_at), {
             "severity": finding.severity,
-            "state": life.state.replace("_", " "),
+            "state": alarm.state.replace("_", " "),
             "cause": finding.cause.replace("_", " "),
             "evidence": finding.latest or finding.evidence,
             "remedy": finding.remedy,
-            "ended": self._when(finding.cleared_at),
+            "ended": self._when(alarm.cleared_at),
             "acknowledged_by": alarm.record()["acknowledged_by"] or "",
-            "open": life.state != "normal",
+            "open": alarm.state not in ("normal", "retracted"),
             "counted": not (life.suppressed or life.out_of_service),
             **self._mark(finding.asset, alarm.title, finding.evidence),
         }
@@ -163,7 +163,7 @@ class GrafanaExporter:
     def _details(self, key: str) -> Iterator[tuple[_Row, _Fields]]:
         """A table from each asset's latest rotor advice, as text, since a cell may be empty."""
         for asset, logged in self._options.items():
-            if logged.id in self._advice:
+            if logged.id in self._advice and self._advice[logged.id][1]["state"] != "retracted":
                 for number, entry in enumerate(logged.advice.details.get(key, ()), 1):
                     cells = {name: _cell(value) for name, value in entry.items()}
                     yield _Row(asset, number, logged.advice.issued_at), cells

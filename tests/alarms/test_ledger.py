@@ -60,7 +60,7 @@ def test_an_alarm_that_vanishes_is_retracted_and_comes_back_on_its_shelf(ledger,
     run()
     ledger.alarms.shelve(1, "ana", DAY, "cleaning is booked")
     conclude(ledger)
-    assert ledger.alarms.select() == []
+    assert ledger.alarms.select(open_only=True) == []
     assert [notice["event"] for notice in run()] == ["retracted"]
     conclude(ledger, finding(raised_at=T0 + 6 * HOUR))
     assert states(ledger.alarms) == {1: "shelved"}

@@ -23,13 +23,14 @@ def advice(action="swap_rotor", asset="turbo", issued_at=T0, **more):
     return Advice(asset, action, issued_at, "It saves 120 USD a day.", **more)
 
 
-def conclude(ledger, *verdicts, notify_since=T0):
+def conclude(ledger, *verdicts, notify_since=T0, **more):
     """Hand the ledger these as all that the twin has concluded, of the usual assets and theirs."""
     ledger.sync(
         sorted({"train", "turbo", *(verdict.asset for verdict in verdicts)}),
         [verdict for verdict in verdicts if isinstance(verdict, Finding)],
         [verdict for verdict in verdicts if isinstance(verdict, Advice)],
         notify_since=notify_since,
+        **more,
     )
 
 

@@ -75,7 +75,8 @@ def test_an_alarm_is_one_row_as_it_is_acknowledged_moved_and_retracted(rig):
 
     conclude(ledger)
     copy()
-    assert rig.open_alarms() == rig.view["alarms"].marks("Alarms") == []
+    assert rig.open_alarms() == []
+    assert len(rig.view["alarms"].marks("Alarms")) == 1  # It was acknowledged, so it stays.
 
 
 def test_what_a_restored_ledger_does_not_know_is_struck_out(rig):

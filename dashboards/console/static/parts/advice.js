@@ -87,10 +87,12 @@ function decisions(advice) {
 }
 
 function handling({ state, decided_by, decided_at, note, withdrawn_at }) {
-  if (state === "withdrawn") return `Withdrawn by the twin, ${minute(withdrawn_at)}`;
-  return (
-    decided_by && `${words(state)} by ${decided_by}, ${minute(decided_at)}${note && `: ${note}`}`
-  );
+  const decided = decided_by && `by ${decided_by}, ${minute(decided_at)}${note && `: ${note}`}`;
+  if (state !== "withdrawn" && state !== "retracted") {
+    return decided && `${words(state)} ${decided}`;
+  }
+  const ended = `${words(state)} by the twin${withdrawn_at ? `, ${minute(withdrawn_at)}` : ""}`;
+  return decided ? `${ended}. Accepted ${decided}` : ended;
 }
 
 export function adviceRow(advice, { linked = true } = {}) {
@@ -109,6 +111,7 @@ export function adviceRow(advice, { linked = true } = {}) {
         h("span.quiet", `issued ${day(advice.issued_at)}`),
       ),
       h("p", advice.summary, " ", linked && isOpen(advice) && comparison),
+      advice.end_explanation && h("p", h("strong", "Why it ended: "), advice.end_explanation),
       handled && h("p.state", handled),
     ),
     h("div.actions", decisions(advice), history(`advice ${advice.id}`)),

@@ -60,6 +60,10 @@ function handling(alarm) {
       return "Ended, unacknowledged";
     case "normal":
       return "Ended";
+    case "retracted":
+      return alarm.acknowledged_by
+        ? `Retracted. Acknowledged by ${alarm.acknowledged_by}, ${minute(alarm.acknowledged_at)}`
+        : "Retracted";
     case "shelved":
       return `Shelved by ${alarm.shelved_by} until ${minute(alarm.shelved_until)}: ${alarm.shelf_reason}`;
     case "suppressed":
@@ -94,6 +98,7 @@ export function alarmRow(alarm) {
       ),
       h("p", latest),
       alarm.remedy && !cleared_at && h("p", h("strong", "What to do: "), alarm.remedy),
+      alarm.end_explanation && h("p", h("strong", "Why it ended: "), alarm.end_explanation),
       h("p.state", handling(alarm)),
     ),
     h(
