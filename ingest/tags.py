@@ -25,7 +25,11 @@ class TagMap:
     """The tags of a plant file. A look-up forgives letter case and spaces, unless two tags of
     the plant differ in nothing else."""
 
-    def __init__(self, routes: Mapping[str, Sequence[Route]]) -> None:
+    def __init__(
+        self, routes: Mapping[str, Sequence[Route]], units: Mapping[str, str] | None = None
+    ) -> None:
+        self.units = dict(units or {})
+        """Each tag's unit, as the plant file spells it."""
         self.routes = {tag: tuple(uses) for tag, uses in routes.items()}
         alike = Counter(map(_loosely, routes))
         self._loose = {_loosely(tag): tag for tag in routes if alike[_loosely(tag)] == 1}

@@ -14,7 +14,7 @@ from ingest.mqtt.publisher import Publisher
 from ingest.settings import MqttSettings
 from service.api.server import bound, serving
 from service.api.tokens import Tokens
-from service.runtime import upkeep
+from service.runtime import retention, upkeep
 from service.runtime.ingestion import Ingestion, ingesting
 from service.runtime.parts import Parts, chosen_groups, open_parts
 from service.runtime.threads import shared_fairly
@@ -109,7 +109,7 @@ def _scheduled(parts: Parts, notifier: Notifier, ingestion: Ingestion | None) ->
         every(3 * runner.period, partial(upkeep.roll_up, parts))
         if parts.site.storage.influx:
             every(3 * runner.period, upkeep.grafana_export(parts), after=runner.period)
-        every(6 * HOUR, partial(upkeep.expire, parts), after=5 * MINUTE)
+        every(6 * HOUR, partial(retention.expire, parts), after=5 * MINUTE)
     scheduler.start()
     try:
         yield

@@ -12,6 +12,7 @@ COMMANDS: tuple[str, ...] = (
     "init",
     "check",
     "history",
+    "carry_over",
     "analyze",
     "fleet",
     "rotor",

@@ -45,7 +45,7 @@ def add(
     written = {"asset": asset, "type": work, "rotor": rotor, "signal": signal, "note": note}
     event = read_event(site.plant, time, written)
     with closing(site.open_ledger()) as ledger:
-        logged = ledger.events.add(event, by or _login())
+        logged = ledger.events.add(event, by or login())
     print(f"Recorded event {logged.id}: {describe(logged.event, site.plant)}")
 
 
@@ -91,11 +91,11 @@ def remove(
 
     site = Site.load(plant, data_dir=data_dir)
     with closing(site.open_ledger()) as ledger:
-        logged = ledger.events.remove(number, by or _login())
+        logged = ledger.events.remove(number, by or login())
     print(f"Removed event {logged.id}: {describe(logged.event, site.plant)}")
 
 
-def _login() -> str:
+def login() -> str:
     import getpass
 
     try:

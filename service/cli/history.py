@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,6 +29,7 @@ def import_files(
     """Load history into the store. The service may be running; history notifies nobody."""
     from ingest.stores.store import wall_clock
     from service.site import Site
+    from service.site.edits import note_units
     from service.site.history import store_readings
     from twin.frame import DAY, SECOND, iso
 
@@ -37,9 +38,11 @@ def import_files(
     now = wall_clock()
     with (
         read_data(site.plant, files, date_order, timezone, latest=now + DAY) as readings,
-        _store(site) as store,
+        opened_store(site) as store,
         progress_bar("Storing") as progress,
     ):
+        with closing(site.open_ledger()) as ledger:
+            _warn(*note_units(site, ledger, store))
         stored, refusals = store_readings(readings, store, progress)
     first, last = readings.span
     print(readings.tally.summary())
@@ -88,7 +91,11 @@ def export(
         raise InputError(
             f"{site.directory.path}: nothing is stored here. Is --data-dir or --influx missing?"
         )
-    with _store(site) as store, series_file(output) as writer, progress_bar("Writing") as progress:
+    with (
+        opened_store(site) as store,
+        series_file(output) as writer,
+        progress_bar("Writing") as progress,
+    ):
         for frames in stored_series(store, TWIN if twin else READINGS, selection, progress):
             writer.write(frames)
     if not writer.rows:
@@ -98,7 +105,7 @@ def export(
 
 
 @contextmanager
-def _store(site: Site) -> Iterator[Store]:
+def opened_store(site: Site) -> Iterator[Store]:
     from ingest.stores import StoreUnavailable
 
     try:

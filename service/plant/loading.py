@@ -66,6 +66,6 @@ def parse_plant(text: str, path: Path = Path("plant.toml"), warnings: Sequence[s
         prices=plant.prices,
         assets=assets,
         events=events,
-        tags=TagMap(wiring.routes),
+        tags=TagMap(wiring.routes, wiring.tag_units),
         warnings=(*warnings, *wiring.warnings),
     )

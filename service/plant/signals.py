@@ -24,7 +24,7 @@ class SignalReader:
     problems: Problems
     routes: dict[str, list[Route]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    _units: dict[str, str] = field(default_factory=dict)
+    tag_units: dict[str, str] = field(default_factory=dict)
 
     def sensors(self, asset: str, kind: Kind, tables: Mapping[str, Any]) -> dict[str, Sensor]:
         at: Key = ("assets", asset, "signals")
@@ -96,7 +96,7 @@ class SignalReader:
 
     def _route(self, tag: str, unit: str, signal: Signal, route: Route) -> None:
         routes = self.routes.setdefault(tag, [])
-        first = self._units.setdefault(tag, unit)
+        first = self.tag_units.setdefault(tag, unit)
         if first != unit and not (
             units.fits(first, signal.quantity)
             and units.conversion(first, signal.quantity) == units.conversion(unit, signal.quantity)

@@ -1,5 +1,6 @@
 """One group of assets in the running service: its twin in memory, and how far that has got."""
 
+import logging
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
@@ -11,13 +12,16 @@ import numpy as np
 import orjson
 
 from ingest.stores.store import EARLIEST
+from service.runtime.past import Past
 from service.runtime.snapshots import Snapshot
 from service.runtime.watermark import WatermarkPolicy
 from twin.asset import Asset, Event
 from twin.engine import Settings, StaleSnapshot, Twin
-from twin.frame import DAY, Frame
+from twin.frame import DAY, Frame, iso
 from twin.spec.model import AdviceContext, model_of
 from twin.verdicts import Status
+
+log = logging.getLogger(__name__)
 
 NOTIFIED_WITHIN = 2 * DAY
 """A verdict older than this is history, and notifies nobody. A daily mean is a day old at birth."""
@@ -29,14 +33,19 @@ class Group:
     """Only the runner's thread calls it, except for ``statuses``, ``situation`` and ``model``."""
 
     def __init__(
-        self, assets: Sequence[Asset], settings: Settings, watermark_policy: WatermarkPolicy
+        self,
+        assets: Sequence[Asset],
+        settings: Settings,
+        watermark_policy: WatermarkPolicy,
+        past: Past,
     ) -> None:
         self.names = [asset.name for asset in assets]
         self.key = orjson.dumps(sorted(self.names)).decode()
         self.watermark_policy = watermark_policy
+        self.past = past
         self._assets, self._settings = assets, settings
         self._lock = threading.Lock()
-        self._events: tuple[Event, ...] = ()
+        self.events: tuple[Event, ...] = ()
         self.twin = Twin(assets, settings=settings)
         self.statuses: Mapping[str, Status] = {n: self.twin.status(n) for n in self.names}
 
@@ -51,6 +60,7 @@ class Group:
         self.failure: tuple[int, str] | None = None
         """When and why its twin last raised an exception, until it has got past that."""
         self.imported_until = EARLIEST
+        self.restores = 0
         self._attended: int | None = None
         self._saved_reviews = 0
         self._owes_snapshot = False
@@ -60,26 +70,43 @@ class Group:
     def recomputing(self) -> bool:
         return not self.current or self.scanned < self.goal
 
-    def restore(self, snapshots: Iterable[Snapshot], horizon: int) -> int:
-        """Go back to the first snapshot that holds. Return the time from which series are due."""
-        twin = None
+    def resume(self, snapshots: Iterable[Snapshot]) -> tuple[Twin, list[str]]:
+        """A twin from the first snapshot that holds, or a new one; and why each before it did not.
+
+        Once readings are deleted, new prices apply from the present on, so that no state is lost.
+        """
+        refusals: list[str] = []
+        lenient = self.past.edge > EARLIEST
+        described = self._assets, self.events, self._settings
         for snapshot in snapshots:
             self._attended = self._attended or snapshot.attended
             try:
-                twin = Twin(self._assets, self._events, self._settings, snapshot.twin)
-                break
-            except StaleSnapshot:
-                continue
-        self.twin = twin or Twin(self._assets, self._events, self._settings)
+                return Twin(*described, snapshot.twin, any_prices=lenient), refusals
+            except StaleSnapshot as error:
+                refusals.append(str(error))
+        return Twin(*described), refusals
+
+    def restore(self, snapshots: Iterable[Snapshot], horizon: int) -> int:
+        """Go back to the first snapshot that holds. Return the time from which series are due."""
+        self.twin, refusals = self.resume(snapshots)
+        self.restores += 1
+        if refusals:
+            log.warning(
+                "The twin of %s is recomputed from %s. Snapshots passed over: %d, because %s.",
+                ", ".join(self.names),
+                "its first reading" if self.twin.watermark is None else iso(self.twin.watermark),
+                len(refusals),
+                "; ".join(dict.fromkeys(refusals)),
+            )
         self.scanned = EARLIEST if self.twin.watermark is None else self.twin.watermark
         self.current, self.incomplete, self.goal = True, False, horizon
         self._saved_reviews, self._previewed = self.twin.reviews, None
         return self.scanned - self.scanned % self._settings.step
 
     def record(self, events: tuple[Event, ...]) -> None:
-        if events == self._events:
+        if events == self.events:
             return
-        self._events = events
+        self.events = events
         try:
             with self._lock:
                 self.twin.record(events)
@@ -87,6 +114,8 @@ class Group:
             self.current = False
 
     def arrived(self, now: int, first: int) -> None:
+        if self.twin.watermark is None and self.past.has_gap:
+            self.current = False  # These may be the readings that were missing.
         if self.twin.watermark is not None and first <= self.twin.watermark:
             self.incomplete = True
             self.watermark_policy.missed(now)
@@ -135,7 +164,7 @@ class Group:
             since = min(since, self._attended)
         if self.is_present(now):
             self._attended = self.twin.watermark
-        return max(since, self.imported_until + 1)
+        return max(since, self.imported_until + 1, self.past.silent_until + 1)
 
     def is_present(self, now: int) -> bool:
         """Whether the twin has got past what is old or was imported."""
@@ -150,6 +179,8 @@ class Group:
         twin = self.twin
         if twin.watermark is None or self.incomplete or not self.current:
             return None
+        if twin.watermark < self.past.edge:
+            return None  # It would take the place of the one that is kept at the edge.
         if not (self._owes_snapshot or always):
             self._owes_snapshot = twin.reviews != self._saved_reviews
             return None
@@ -164,7 +195,7 @@ class Group:
 
     def model(self, asset: Asset) -> Any:
         """An asset's model after all its maintenance, for as long as it has no situation."""
-        own = (event for event in self._events if event.asset == asset.name)
+        own = (event for event in self.events if event.asset == asset.name)
         return reduce(lambda model, event: model.after(event), own, model_of(asset))
 
 

@@ -1,5 +1,6 @@
 """What the scheduled jobs and the API share."""
 
+import logging
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -12,9 +13,12 @@ from service.plant import Plant
 from service.runtime.runner import Runner
 from service.runtime.snapshots import Snapshots
 from service.site import Site
+from service.site.edits import review_edits
 from twin.asset import Asset
 from twin.engine import groups
 from twin.errors import InputError
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,7 @@ def open_parts(site: Site, watched: Sequence[Sequence[Asset]], *, ingests: bool)
         closing(Snapshots(site.directory.snapshots)) as snapshots,
         Spool(site.directory.spool) as spool,
     ):
-        ledger.keep_only(site.plant.assets)
+        for warning in review_edits(site, ledger, store, snapshots.assets()):
+            log.warning("%s", warning)
         runner = Runner(site.plant, watched, store, ledger, snapshots)
         yield Parts(site, store, ledger, snapshots, runner, spool if ingests else None)

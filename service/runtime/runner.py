@@ -4,21 +4,23 @@ import logging
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
 from alarms.ledger import Ledger
-from ingest.stores import READINGS, TWIN, Store, StoreUnavailable
+from ingest.stores import READINGS, TWIN, Change, Store, StoreUnavailable
+from ingest.stores.store import EARLIEST
 from service.plant import Plant, check_event
 from service.runtime.group import NOTIFIED_WITHIN, Group
+from service.runtime.past import open_pasts
 from service.runtime.silence import Silence
 from service.runtime.snapshots import Snapshots
 from service.runtime.watermark import WatermarkPolicy
 from twin.asset import Asset
 from twin.errors import InputError
-from twin.frame import MINUTE, SECOND, Frame, to_datetime
+from twin.frame import MINUTE, SECOND, Frame, iso, to_datetime
 from twin.verdicts import Status
 
 log = logging.getLogger(__name__)
@@ -55,7 +57,10 @@ class Runner:
         settings = plant.twin.settings
         # Half a period, so that the next tick is late enough however its timing wavers.
         self.groups = [
-            Group(g, settings, WatermarkPolicy(self.interval, self.period // 2)) for g in groups
+            Group(assets, settings, WatermarkPolicy(self.interval, self.period // 2), past)
+            for assets, past in zip(
+                groups, open_pasts(groups, settings, ledger, store), strict=True
+            )
         ]
         self.group_of = {name: group for group in self.groups for name in group.names}
         snapshots.keep_only([group.key for group in self.groups])
@@ -63,6 +68,8 @@ class Runner:
         self._cursor, usual = snapshots.bookmark("twin") or (None, {})
         self.silence = Silence([asset for group in groups for asset in group], usual)
         self.stopping = threading.Event()
+        self.between_passes = threading.Lock()
+        """While another thread holds this, no group changes."""
         self._revision: int | None = None
         self._started = False
         self._next_cycle = 0
@@ -77,8 +84,10 @@ class Runner:
     def tick(self) -> None:
         """See what has arrived, and compute if a cycle is due or there is history to work off."""
         try:
-            while self._pass() and not self.stopping.is_set():
-                pass
+            more = True
+            while more and not self.stopping.is_set():
+                with self.between_passes:
+                    more = self._pass()
         except StoreUnavailable as error:
             if self.store_error is None:
                 log.warning("The twin waits for the database: %s", error)
@@ -129,13 +138,15 @@ class Runner:
 
     def _look(self) -> None:
         listed, cursor = self._store.changes(self.group_of, self._cursor)
-        changes = [c for c in listed if c.measurement == READINGS and c.source != "delete"]
         if not self._started:
+            for group in self.groups:
+                group.past.find_edge(retention=self._plant.storage.retention is not None)
             for asset, (_, last) in self._store.span(READINGS, self.group_of).items():
                 self.group_of[asset].watermark_policy.found(last)
                 self.silence.reporting_intervals[asset].last = last
             self._started = True
-        now = self.clock()
+        written = (c for c in listed if c.measurement == READINGS and c.source != "delete")
+        now, changes = self.clock(), list(self._from_the_edge_on(written))
         for _, asset, first, last, source in changes:
             group = self.group_of[asset]
             group.watermark_policy.arrived(now, first, last, live=source == "live")
@@ -147,6 +158,15 @@ class Runner:
         self._snapshots.discard((self.group_of[c.asset].key, c.first) for c in changes)
         self._snapshots.mark("twin", (cursor, self.silence.usual()))
         self._cursor = cursor
+
+    def _from_the_edge_on(self, changes: Iterable[Change]) -> Iterator[Change]:
+        for change in changes:
+            edge = self.group_of[change.asset].past.edge
+            if change.first < edge:
+                message = "Readings of %s from before the retention edge, %s, are not judged."
+                log.warning(message, change.asset, iso(edge))
+            if change.last >= edge:
+                yield change._replace(first=max(change.first, edge))
 
     def _follow_events(self) -> None:
         revision = self._ledger.revision()
@@ -179,8 +199,15 @@ class Runner:
 
     def _restore(self, group: Group, horizon: int) -> None:
         self.rewinds += group.twin.watermark is not None
+        newest = next(self._snapshots.newest_first(group.key), None)
+        computed = [last for _, last in self._store.span(TWIN, group.names).values()]
+        reached = [*computed, group.twin.watermark, newest and newest.watermark]
         since = group.restore(self._snapshots.newest_first(group.key), horizon)
-        if any(last >= since for _, last in self._store.span(TWIN, group.names).values()):
+        until = max(filter(None, reached), default=EARLIEST)
+        group.past.went_back(group.events, until, from_start=group.twin.watermark is None)
+        # The one at the edge stays even if it is stale, since a wrong edit may yet be undone.
+        self._snapshots.discard([(group.key, max(group.scanned + 1, group.past.edge))])
+        if any(last >= since for last in computed):
             self._store.delete(TWIN, group.names, since, None)
         self.worked_at = self.clock()
 
@@ -241,9 +268,10 @@ class Runner:
                         self.silence.reporting_intervals[name].heard_at for name in group.names
                     )
                     since, live = group.conclude(now), heard and group.is_present(now)
-                    self._ledger.sync(
-                        group.names, twin.findings, twin.advice, notify_since=since, live=live
-                    )
+                    past = group.past.recomputation(group.events, twin.watermark)
+                    verdicts = group.names, twin.findings, twin.advice
+                    self._ledger.sync(*verdicts, notify_since=since, live=live, past=past)
+                    group.past.concluded(group.events)
                 snapshots.append(group.snapshot())
         self._snapshots.save(filter(None, snapshots))
 

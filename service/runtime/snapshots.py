@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from ingest.sqlite import Database
+from ingest.stores.store import EARLIEST, LATEST
 from twin.frame import HOUR
 
 _SCHEMA = """
@@ -56,16 +57,30 @@ class Snapshots(Database):
                     [(snapshot.assets, watermark) for watermark in set(held) - thinned(held)],
                 )
 
-    def newest_first(self, assets: str) -> Iterator[Snapshot]:
-        """Each one that the caller passes over is taken to be stale, and is deleted."""
-        query = "SELECT * FROM snapshots WHERE assets = ? ORDER BY watermark DESC LIMIT 1"
+    def newest_first(self, assets: str, before: int = LATEST) -> Iterator[Snapshot]:
+        query = "SELECT * FROM snapshots WHERE assets = ? AND watermark < ? ORDER BY watermark DESC"
         while True:
             with self.reading() as db:
-                row = db.execute(query, (assets,)).fetchone()
+                row = db.execute(f"{query} LIMIT 1", (assets, before)).fetchone()
             if row is None:
                 return
             yield (snapshot := Snapshot(*row))
-            self.discard([(assets, snapshot.watermark)])
+            before = snapshot.watermark
+
+    def begin_with(self, snapshot: Snapshot) -> None:
+        """Make this a group's oldest, which thinning never takes."""
+        with self.writing() as db:
+            db.execute("DELETE FROM snapshots WHERE assets = ? AND watermark <= ?", snapshot[:2])
+            db.execute("INSERT INTO snapshots VALUES (?, ?, ?, ?)", snapshot)
+
+    def groups(self) -> dict[str, list[str]]:
+        """The key of each group that has a snapshot, and its assets."""
+        with self.reading() as db:
+            keys = db.execute("SELECT DISTINCT assets FROM snapshots").fetchall()
+        return {key: orjson.loads(key) for (key,) in keys}
+
+    def assets(self) -> list[str]:
+        return [name for names in self.groups().values() for name in names]
 
     def discard(self, since: Iterable[tuple[str, int]]) -> None:
         """For each of some groups, delete those from a time on."""
@@ -74,10 +89,7 @@ class Snapshots(Database):
 
     def keep_only(self, groups: Collection[str]) -> None:
         """Forget the groups that are no longer run, since nobody follows their late data."""
-        with self.writing() as db:
-            known = {assets for (assets,) in db.execute("SELECT assets FROM snapshots")}
-            gone = [(assets,) for assets in known.difference(groups)]
-            db.executemany("DELETE FROM snapshots WHERE assets = ?", gone)
+        self.discard([(key, EARLIEST) for key in self.groups() if key not in groups])
 
     def bookmark(self, name: str) -> Any:
         with self.reading() as db:

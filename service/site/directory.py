@@ -66,7 +66,7 @@ class DataDirectory:
 
     @property
     def snapshots(self) -> Path:
-        """The twin's state, all of which can be recomputed from the readings."""
+        """The twin's state, which can be recomputed as far as the readings are kept."""
         return self.file("snapshots.sqlite")
 
     @property

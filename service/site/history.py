@@ -70,9 +70,21 @@ def stored_series(
         first, last = spans[asset]
         first = first if start is None else max(first, start)
         # The end is fixed now, since a running service goes on writing.
-        stop, reached = last + 1 if end is None else min(last + 1, end), first
-        while reached < stop:
-            frame = store.read(measurement, [asset], reached, stop, limit=_ROWS_AT_ONCE)[asset]
-            reached = int(frame.times[-1]) + 1 if len(frame) else stop
+        stop = last + 1 if end is None else min(last + 1, end)
+        for frame in pages(store, measurement, asset, first, stop):
             yield {asset: Frame(frame.times, dict(sorted(frame.columns.items())))}
-            progress((index + (reached - first) / (stop - first)) / len(spans))
+            progress((index + (int(frame.times[-1]) + 1 - first) / (stop - first)) / len(spans))
+
+
+def pages(
+    store: Store,
+    measurement: str,
+    asset: str,
+    start: int | None = None,
+    end: int | None = None,
+    names: Sequence[str] | None = None,
+) -> Iterator[Frame]:
+    """An asset's rows, a few thousand at a time."""
+    while len(frame := store.read(measurement, [asset], start, end, names, _ROWS_AT_ONCE)[asset]):
+        yield frame
+        start = int(frame.times[-1]) + 1

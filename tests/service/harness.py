@@ -17,6 +17,7 @@ from service.runtime.runner import Runner
 from service.runtime.snapshots import Snapshots
 from service.runtime.watchdog import Watchdog
 from service.site import Site
+from service.site.edits import review_edits
 from tests.service.plants import verdicts
 from tests.support.command import COMMAND
 from tests.support.servers import wait_until
@@ -36,6 +37,7 @@ class Bench(ExitStack):
         self.store = self.enter_context(self.site.open_store())
         self.ledger = self.enter_context(closing(Ledger(files.ledger, clock=lambda: self.now)))
         snapshots = self.enter_context(closing(Snapshots(files.snapshots)))
+        self.warnings = review_edits(self.site, self.ledger, self.store, snapshots.assets())
         self.runner = Runner(plant, chosen_groups(plant, ()), self.store, self.ledger, snapshots)
         self.parts = Parts(self.site, self.store, self.ledger, snapshots, self.runner, None)
         self._notifier = Notifier(self.ledger, plant.notify, plant.name)
@@ -57,8 +59,10 @@ class Bench(ExitStack):
         self.cycle(cycles)
 
     def verdicts(self):
-        found = [alarm.record() for alarm in self.ledger.alarms.select() if alarm.source == "twin"]
-        return verdicts(found, [logged.record() for logged in self.ledger.advice.select()])
+        """Those that the twin holds to now."""
+        alarms, advice = self.ledger.alarms.select(), self.ledger.advice.select()
+        found = [a.record() for a in alarms if a.source == "twin" and not a.retracted]
+        return verdicts(found, [logged.record() for logged in advice if not logged.retracted])
 
     def standing(self):
         """The asset and cause of each alarm that asks for attention."""

@@ -3,7 +3,7 @@
 import pytest
 
 from ingest.stores import READINGS
-from service.runtime import upkeep
+from service.runtime import retention
 from tests.service.harness import Bench, told
 from tests.service.plants import END, T0, assert_same_series, offline, simulate, write_plant
 from tests.support.receivers import webhook
@@ -174,7 +174,7 @@ def test_retention_keeps_the_baseline_and_what_is_recent(tmp_path, influx_url):
     with Bench(path, T0, influx_url) as bench:
         bench.deliver(simulate(bench.plant))
         before = bench.verdicts()
-        upkeep.expire(bench.parts)
+        retention.expire(bench.parts)
         bench.cycle(2)
         kept = bench.store.read(READINGS, ["train"])["train"]
         assert len(kept.between(None, day(28))) == 28 * 24
