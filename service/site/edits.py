@@ -88,14 +88,15 @@ def review_edits(site: Site, ledger: Ledger, store: Store, run_before: Iterable[
             renamed.append(name)
             warnings.append(
                 f"{quoted(name)} seems to have been renamed to {quoted(new)}, which has none of "
-                f"its history. Its alarms stay as they were. {_advice('asset', name, new)}. "
+                f"its history. Its alarms stay as they were. To move the history, "
+                f"{_advice('asset', name, new)}. "
                 "If it is other equipment, run `desaltwin carry-over nothing PLANT`."
             )
         else:
             write_wiring(ledger, name, replace(old, retired=True))
             warnings.append(
                 f"{quoted(name)} has history, but is no longer in the plant file, so its alarms "
-                f"have ended. Was it renamed? {_advice('asset', name, 'NEW')}."
+                f"have ended. If it was renamed, {_advice('asset', name, 'NEW')}."
             )
     ledger.keep_only([*current, *renamed])
     return warnings
@@ -148,7 +149,7 @@ def _unit_warnings(wiring: Wiring) -> Iterator[str]:
         yield (
             f"The tag {quoted(source.tag)} is now in {quoted(source.unit)}, but its readings up to "
             f"{iso(last.end - 1)} were stored as if in {quoted(last.source.unit)}. If that was a "
-            f"mistake: {_advice('unit', source.tag)}. If the instrument itself was changed, or "
+            f"mistake, {_advice('unit', source.tag)}. If the instrument itself was changed, or "
             "you have imported those readings again, run `desaltwin carry-over nothing PLANT`."
         )
 
@@ -174,4 +175,4 @@ def _successor(old: Wiring, current: Mapping[str, Wiring]) -> str | None:
 
 
 def _advice(what: str, *names: str) -> str:
-    return f"Stop the service and run `desaltwin carry-over {what} PLANT {shlex.join(names)}`"
+    return f"stop the service and run `desaltwin carry-over {what} PLANT {shlex.join(names)}`"
