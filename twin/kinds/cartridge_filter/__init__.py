@@ -1,0 +1,1 @@
+"""A cartridge filter ahead of the membranes."""

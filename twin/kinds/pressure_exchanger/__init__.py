@@ -1,0 +1,1 @@
+"""An isobaric pressure exchanger, or an array of them, with its booster pump."""

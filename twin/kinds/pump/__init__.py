@@ -1,0 +1,1 @@
+"""A centrifugal or positive-displacement pump, with its motor."""
