@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
+
 from twin.engine.diagnose import wording
 from twin.engine.diagnose.group_view import GroupView
 from twin.engine.estimate.drift import badness
 from twin.engine.estimate.evaluation import Evaluator
 from twin.engine.estimate.tracking import Tracker
 from twin.engine.state import State
+from twin.spec.model import Signals
 from twin.verdicts import IndicatorStatus, Status
 
 
@@ -61,6 +64,14 @@ def _summary(tracker: Tracker) -> str:
 
 def _notes(evaluator: Evaluator, tracker: Tracker) -> list[str]:
     notes = []
+    stopped = tracker.left_out.get("not running", 0)
+    if not tracker.running and stopped > tracker.rows / 2:
+        latest = Signals(1, {name: np.array([value]) for name, value in tracker.latest.items()})
+        with np.errstate(all="ignore"):
+            reason = evaluator.models[tracker.events_done].why_not_running(latest)
+        if reason:
+            share = 100 * stopped / tracker.rows
+            notes.append(f"It counts as not running in {share:.0f} % of its rows. {reason}")
     if tracker.period_was_empty:
         notes.append(
             "The plant file's baseline period has too little steady running, "

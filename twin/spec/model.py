@@ -126,6 +126,13 @@ class Model(ABC, Generic[P]):
         """What a user should know about how this asset is judged, such as an assumption."""
         return []
 
+    def why_not_running(self, signals: Signals) -> str | None:
+        """Why one row does not count as running, and what to check, for an asset that seldom runs.
+
+        ``None`` if the row shows an ordinary stop.
+        """
+        return None
+
     def after(self, event: Event) -> Self:
         """The model once that maintenance is done. Raises ``InputError`` if it cannot apply."""
         return self

@@ -78,6 +78,24 @@ class RoTrain(Model[RoParameters]):
             stopped |= self._feeder._stopped(signals.linked("feed_from"))
         return stopped
 
+    def why_not_running(self, signals: Signals) -> str | None:
+        pressure = float(signals["feed_pressure"][0])
+        flux = float(self._plumbing.permeate_flow(signals)[0] / self._train.area)
+        bar, shown = q.PRESSURE.from_si(pressure), q.FLUX.from_si(flux)
+        if pressure >= _LEAST_PRESSURE and flux < _LEAST_FLUX:
+            return (
+                f"At {bar:.3g} bar the flux is {shown:.1f} L/(m2 h), and a train that runs has at "
+                f"least {q.FLUX.from_si(_LEAST_FLUX):g}. Check the permeate flow's unit and the "
+                f"membrane area, which is {self._train.area:,.0f} m2 by element_area and stages."
+            )
+        if pressure < _LEAST_PRESSURE and flux >= _LEAST_FLUX:
+            return (
+                f"It makes permeate at a feed pressure of {bar:.2g} bar, and a train that runs has "
+                f"at least {q.PRESSURE.from_si(_LEAST_PRESSURE):g}. Check the feed pressure's "
+                "unit, and that its tag is the gauge after the high-pressure pump."
+            )
+        return None
+
     def calibrate(self, signals: Signals) -> Calibration:
         streams = self._plumbing.read(signals)
         calibration = _medians(
