@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import zlib
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -13,7 +14,11 @@ BLOCK = 2**21
 MAX_LINE = 2**20
 MAX_EXPANSION = 500
 """Readings compress some tenfold. Gzip's limit, for one repeated byte, is a thousandfold."""
+MAX_BLANK_LINES = 1_500_000
+"""A spreadsheet that is saved as text may end in a million."""
 
+_BLANK = b' \t,;|"'
+_SPACES = re.compile(rb"^[ \t]+$", re.MULTILINE)
 _SAMPLE = 2**16
 
 
@@ -22,7 +27,7 @@ def blocks(
 ) -> Iterator[tuple[bytes, float]]:
     """Each block with the share of the file read so far. Only the last may lack its line end."""
     rest, decoder = b"", None
-    page = encoding
+    page, blank = encoding, 0
     for index, (raw, progress, last) in enumerate(_unpacked(path)):
         if index == 0:
             found = unicode_encoding(raw[:_SAMPLE])
@@ -32,7 +37,7 @@ def blocks(
         try:
             text = rest + (decoder.decode(raw, last).encode(errors="replace") if decoder else raw)
         except UnicodeError:
-            raise InputError(f"{path}: is not in {encoding}; mend encoding under [files]") from None
+            raise InputError(f"{path}: is not in {encoding}; fix encoding under [files]") from None
         if index == 0 and b"\0" in text.rstrip(b"\0")[:1024]:
             raise InputError(f"{path}: is not a table of text; export it as CSV or xlsx")
         # A carriage return at the very end may be half of a line end.
@@ -48,7 +53,20 @@ def blocks(
                 page = page or code_page(block[:_SAMPLE], expected)
                 block = recoded(block, page)
         if block := _one_line_end(block.rstrip(b"\x1a\0") if last else block):
-            yield block, progress
+            more = _blank_lines(block)
+            if (blank := blank + more) > MAX_BLANK_LINES:
+                raise InputError(f"{path}: has over {MAX_BLANK_LINES:,} blank lines; remove them")
+            # Arrow reads empty lines quickly, and refuses lines of spaces.
+            yield _SPACES.sub(b"", block) if more else block, progress
+
+
+def _blank_lines(block: bytes) -> int:
+    """Counted only in a block that holds little else, which a sample of its bytes shows."""
+    sample = block[::251]
+    if len(sample.translate(None, _BLANK + b"\n")) > len(sample) / 4:
+        return 0
+    bare = block.translate(None, _BLANK)
+    return bare.count(b"\n") - len(bare.split())
 
 
 def _one_line_end(block: bytes) -> bytes:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from ingest.files.headings import split_unit
 from ingest.files.options import DateOrder, FileOptions
+from ingest.files.outages import Outages
 from ingest.files.sorter import Sorter
 from ingest.files.tally import Tally
 from ingest.spelling import fold
@@ -21,6 +22,7 @@ class ReadContext:
     options: FileOptions
     zone: tzinfo
     latest: int
+    outages: Outages
     sorter: Sorter = field(default_factory=Sorter)
     tally: Tally = field(default_factory=Tally)
     values: Counter[str] = field(default_factory=Counter)

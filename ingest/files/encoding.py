@@ -1,6 +1,7 @@
 """Which encoding a file's bytes are in."""
 
 import codecs
+import re
 from collections.abc import Collection
 
 from ingest.spelling import fold
@@ -10,6 +11,18 @@ WINDOWS_WESTERN = "cp1252"
 _CODE_PAGES = (
     *(WINDOWS_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp850", "cp866", "mac-roman", "cp932", "gb18030", "cp949", "cp950"),
+)
+_USUAL_WORDS = (
+    "débit température conductivité perméat entrée presión alimentación leitfähigkeit pressão vazão"
+    " ciśnienie przepływ průtok değer давление расход температура время дата πίεση παροχή"
+    " לחץ ספיקה תאריך ضغط تدفق حرارة تاريخ 圧力 流量 温度 日付 時刻 压力 时间 日期 壓力 溫度 時間"
+    " 압력 유량 온도 날짜 시간 일자"
+)
+USUAL_WORDS = _USUAL_WORDS.split()
+"""What plants call their columns. These tell the code page where no plant file names the tags."""
+# Another script, read as Western text, is a run of accented letters and signs.
+_GARBLED = re.compile(
+    "[\xa1-\xff\u0152-\u02dc\u2013-\u2122]{4}|\ufffd|[a-z][\u201a\u0160\u017d][a-z]"
 )
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins this one
@@ -51,6 +64,14 @@ def code_page(head: bytes, expected: Collection[str]) -> str:
         return sum(name in text for name in names)
 
     return max(_CODE_PAGES, key=found)
+
+
+def looks_garbled(text: str) -> bool:
+    """
+    >>> looks_garbled("Давление".encode("cp1251").decode("cp1252")), looks_garbled("Débit m³/h")
+    (True, False)
+    """
+    return bool(_GARBLED.search(text))
 
 
 def recoded(content: bytes, page: str) -> bytes:

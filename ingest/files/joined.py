@@ -1,4 +1,4 @@
-"""A time whose parts are in columns of their own: year, month and day, or hour, or AM and PM."""
+"""A time whose parts are in columns of their own, such as the year, the minute, or AM and PM."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -12,18 +12,17 @@ import pyarrow.compute as pc
 from ingest.files import arrays
 from ingest.files.headings import cell, word_of
 from ingest.files.stamps import read_stamp
-from ingest.files.table import Batch, Row, Table
+from ingest.files.table import TITLE_ROWS, Batch, Row, Table
 
 _HEADINGS = {
-    "year": "year yr yyyy jahr año ano année",
+    "year": "year yr yyyy jahr ano annee",
     "month": "month mo monat mes mois",
-    "day": "day dd tag día dia jour",
+    "day": "day dd tag dia jour",
     "hour": "hour hr hh stunde hora heure",
     "minute": "minute min minuto",
     "second": "second sec sekunde segundo seconde",
 }
 _PART = {heading: part for part, headings in _HEADINGS.items() for heading in headings.split()}
-_TITLE_ROWS = 50
 
 
 class _Join(NamedTuple):
@@ -36,15 +35,14 @@ class _Join(NamedTuple):
     def of(self, parts: Sequence[pa.Array]) -> pa.Array:
         parts = [pc.replace_substring_regex(part, r"^\s+|(\.0)?\s*$", "") for part in parts]
         if self.glue == ":":
-            minutes = [pc.utf8_lpad(part, 2, "0") for part in parts[1:]]
-            parts = [parts[0], *(minutes or [arrays.text("00")])]
+            parts[1:] = [pc.utf8_lpad(part, 2, "0") for part in parts[1:]]
         whole = pc.binary_join_element_wise(*parts, arrays.text(self.glue))
         return pc.if_else(arrays.to_arrow(arrays.not_blank(parts[0])), whole, arrays.text(""))
 
 
 def joined(table: Table) -> Table:
     """The table with such parts in one column, as most tables have them."""
-    for index, row in enumerate(table.head[:_TITLE_ROWS]):
+    for index, row in enumerate(table.head[:TITLE_ROWS]):
         below = [other for other in table.head[index + 1 : index + 30] if any(other)]
         if sum(map(bool, row)) > 2 and below and (joins := list(_joins(row[:50], below))):
             return _Joined(table, index, joins)
@@ -64,18 +62,18 @@ def _joins(headings: Row, rows: list[Row]) -> Iterator[_Join]:
         yield _Join(date, "date", "-")
     units = ("hour", "minute", "second")
     clock = [at[p] for p in takewhile(lambda p: p in at and holds(at[p], r"[0-5]?\d"), units)]
-    if clock and holds(clock[0], r"[01]?\d|2[0-4]") and not any(stamp.clock for stamp in stamps):
+    if clock[1:] and holds(clock[0], r"[01]?\d|2[0-4]") and not any(s.clock for s in stamps):
         yield _Join(clock, "time", ":")
     for column, heading in enumerate(headings[:-1]):
         if heading and holds(column + 1, r"[ap]\.? ?m\.?") and holds(column, r".*\d"):
             yield _Join([clock[0] if column in clock else column, column + 1], heading, " ")
 
 
-class _Joined:
+class _Joined(Table):
     def __init__(self, table: Table, header: int, joins: list[_Join]) -> None:
-        self.name, self.commas_part_cells = table.name, table.commas_part_cells
+        super().__init__(table.name, [list(row) for row in table.head])
+        self.resemble(table)
         self._table, self._joins = table, joins
-        self.head = [list(row) for row in table.head]
         for join in joins:
             rows = [row for row in self.head[header:] if len(row) > max(join.columns)]
             whole = join.of([arrays.texts([row[c] for row in rows]) for c in join.columns])

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
@@ -9,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from ingest.files import stamps, times
+from ingest.files import clocks, stamps, times
 from ingest.files.headings import (
     DEVICE,
     QUALITY,
@@ -20,11 +21,12 @@ from ingest.files.headings import (
     cell,
     headed,
     split_unit,
-    two_tiers,
     word_of,
 )
 from ingest.files.numbers import is_number
-from ingest.files.table import Row, Table
+from ingest.files.states import state_of
+from ingest.files.table import NotDataError, Row, Table
+from ingest.files.tiers import MOST_TIERS, Names, Tier, holds_units, name_columns
 from ingest.spelling import fold, quoted, suggest
 from twin.errors import InputError
 
@@ -34,11 +36,8 @@ LATEST = 3_471_292_800_000  # 2080
 _Content = Literal["moment", "date", "clock", "count"]
 
 _SAMPLE = 24
+_TIME_OF_DAY = ("time", "hour", "zeit", "uhrzeit", "hora", "heure")
 _SPAN = re.compile(r"(?<![:\d])\d\d?:\d\d ?- ?(\d\d?:\d\d)$")
-
-
-class NotDataError(InputError):
-    """A table holds no readings at all, as a workbook's cover sheet does not."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +72,12 @@ class Layout:
     """One, unless each tag has its own to the left of it."""
     long: Long | None
     notes: list[str]
+    groups: Row
+    """What the headings that span several columns say of each."""
+    numbered: list[str]
+    """The headings that had to be numbered to tell their columns apart."""
+    above: list[Row]
+    """All the rows above the data, as they were written."""
 
     @property
     def value_columns(self) -> list[int]:
@@ -114,49 +119,72 @@ def find_layout(table: Table, is_tag: Callable[[str], bool], time_column: str | 
     sample = sample[:: 1 + len(sample) // _SAMPLE]
 
     filled = {index: sum(map(bool, head[index])) for index in above}
-    full = [index for index in above if filled[index] >= 0.7 * max(filled.values())]
+    worded = [index for index in above if not holds_units(head[index])] or above
+    most = max(filled[index] for index in worded)
+    full = [index for index in worded if filled[index] >= 0.7 * most]
     named = [i for i in full if any(TIME.search(fold(text)) for text in head[i])]
     usual = next((i for i in reversed(above) if _long_by_name(head[i])), (named or full)[0])
     tagged = max(above, key=lambda index: (sum(map(is_tag, head[index])), index))
     wide = any(map(is_tag, head[tagged])) and (tagged >= usual or not _long_by_name(head[usual]))
     header = tagged if wide else usual
 
-    width = max(len(head[index]) for index in above if index >= header)
-    headings = [unicodedata.normalize("NFC", cell(head[header], c)) for c in range(width)]
+    tiers = _tiers(head, above, header)
+    width = max(len(head[index]) for index in above if index >= tiers[0])
     if sum(any(row[width:]) for row in sample) > len(sample) / 2:
         raise InputError(
             f"{table.name}: its rows have more cells than it has headings. If the numbers have "
             "decimal commas, export it with semicolons; otherwise add the missing headings"
         )
     others = [head[i] for i in sorted(above, key=lambda i: abs(i - header - 0.1)) if i != header]
-    if header - 1 in above:
-        headings = two_tiers(head[header - 1], headings, is_tag) or headings
-    if header + 1 in above:
-        headings = two_tiers(headings, head[header + 1], is_tag) or headings
+    is_long = not wide and _long_by_name(head[header])
+    names = _names(table, [header] if is_long else tiers, header, width, is_tag)
+    headings = names.headings
+    wide = wide or (not is_long and any(map(is_tag, headings)))
     labels = [
         " ".join(cell(row, c) for row in [headings, *others[:2]]).strip() for c in range(width)
     ]
-    contents = {
-        c: content
-        for c in range(width)
-        if not is_tag(headings[c])
-        and (
-            content := _content(
-                [cell(row, c) for row in sample], headings[c], labels[c], time_column
-            )
-        )
-    }
+    contents = {}
+    for column, heading in enumerate(headings):
+        # A date may stand on few rows. The time is seldom far to the right.
+        rows = head[start:] if column < 50 else sample
+        cells = [text for row in rows if (text := cell(row, column))]
+        if not is_tag(heading) and (
+            content := _content(cells, heading, labels[column], time_column)
+        ):
+            contents[column] = content
     found, notes = _time_columns(table.name, headings, labels, contents, time_column)
     _refuse_spans(table.name, [cell(row, found[0].columns[-1]) for row in head[start:]])
     titles = [head[i] for i in above if i < header and filled[i] < max(3, filled[header] / 3)]
     others = [row for row in others if row not in titles]
     long = None if wide else _long(headings, head[start:], contents.keys(), is_tag)
-    return Layout(headings, others, start, found, long, notes)
+    notes += table.notes
+    return Layout(
+        headings, others, start, found, long, notes, names.groups, names.numbered, head[:start]
+    )
+
+
+def _tiers(head: Sequence[Row], above: Sequence[int], header: int) -> list[int]:
+    """The rows of headings: the main one, and those next to it that are not titles."""
+    top = header
+    while top - 1 in above and any(head[top - 1][1:]):
+        top -= 1
+    near = sorted((i for i in above if i >= top), key=lambda index: abs(index - header + 0.1))
+    return sorted(near[:MOST_TIERS])
+
+
+def _names(
+    table: Table, rows: list[int], header: int, width: int, is_tag: Callable[[str], bool]
+) -> Names:
+    def cells(index: int) -> Row:
+        return [unicodedata.normalize("NFC", cell(table.head[index], c)) for c in range(width)]
+
+    tiers = [Tier(cells(index), table.merged.get(index, ())) for index in rows]
+    return name_columns(tiers, rows.index(header), table.sheet, is_tag)
 
 
 def _timing(text: str) -> _Content | None:
     if stamp := stamps.read_stamp(text):
-        if not stamp.fields:
+        if clocks.is_clock(text):
             return "clock"
         if any(stamp.midnight(order) is not None for order in ("day-first", "month-first")):
             return "moment" if stamp.clock else "date"
@@ -173,42 +201,65 @@ def _first_data_row(head: Sequence[Row]) -> int | None:
     def timed(row: Row) -> set[int]:
         return {c for c, text in enumerate(row) if text and _timing(text) not in (None, "clock")}
 
+    def has_clock(row: Row) -> bool:
+        return any(map(clocks.is_clock, filter(None, row[:5])))
+
+    def is_heading(row: Row) -> bool:
+        cells = [text for text in row if text and not state_of(text)]
+        return len(cells) > 1 and not (timed(row) or has_clock(row) or any(map(is_number, row)))
+
     for position, (index, row) in enumerate(rows):
         if not (columns := timed(row)) or (len(row) == 1):
             continue
+        earlier = [other for _, other in rows[max(0, position - 10) : position]]
         after = [other for _, other in rows[position + 1 : position + 11]]
-        words = [other for other in after if not timed(other) and sum(map(bool, other)) > 1]
-        before_headings = any(not any(map(is_number, other)) for other in words)
+        before_headings = any(is_heading(other) and other not in earlier for other in after)
+        aligned = all(columns & found for found in map(timed, after) if found)
         if any(map(is_number, (text for c, text in enumerate(row) if c != min(columns)))):
-            aligned = all(columns & found for found in map(timed, after) if found)
-            if not before_headings or (position and aligned):
-                return index
-        elif position and not before_headings and all(columns & timed(r) for r in after[:2]):
-            return index
+            is_data = not before_headings or (position and aligned)
+        else:
+            # The plant may be stopped, or the date may have a row of its own.
+            goes_on = [columns & timed(r) or (not timed(r) and not is_heading(r)) for r in after]
+            is_data = position and not before_headings and all(goes_on[:2])
+        if is_data:
+            # Rows of the night before may come first, with no date.
+            while (
+                position > 1
+                and has_clock(rows[position - 1][1])
+                and not timed(rows[position - 1][1])
+            ):
+                position -= 1
+            return min(index, rows[position][0])
     return None
 
 
 def _content(cells: list[str], heading: str, label: str, chosen: str | None) -> _Content | None:
-    found = [content for text in cells if (content := text and _timing(text))]
-    if len(found) <= sum(map(bool, cells)) / 2:
-        return None
-    if found.count("count") > len(found) / 2:
+    """What most of a column's filled cells are."""
+    some = cells[: _SAMPLE // 2] + cells[_SAMPLE // 2 :: 1 + len(cells) // _SAMPLE]
+    if TIME.search(fold(label)):
+        some = [text for text in some if any(map(str.isdigit, text))] or some
+    found = Counter(filter(None, map(_timing, some)))
+    dates = found["moment"] + found["date"]
+    if dates <= len(some) / 2 and found["count"] <= len(some) / 2:
+        is_clock = found["clock"] > len(some) / 2 or clocks.holds_clocks(heading, cells)
+        return "clock" if is_clock else None
+    if found["count"] > dates:
         # A conductivity of 45,000 would pass for a spreadsheet's count of days.
         named = TIME.search(fold(label)) or fold(heading) == fold(chosen or "\0")
         return "count" if named else None
-    kinds: tuple[_Content, ...] = ("moment", "date", "clock")
-    return next(kind for kind in kinds if kind in found)
+    return "moment" if found["moment"] > dates / 4 else "date"
 
 
 def _time_columns(
     name: str, headings: Row, labels: Row, contents: dict[int, _Content], chosen: str | None
 ) -> tuple[list[TimeColumn], list[str]]:
-    clocks = [column for column, content in contents.items() if content == "clock"]
+    of_day = [column for column, content in contents.items() if content == "clock"]
 
     def build(column: int) -> TimeColumn:
         columns: tuple[int, ...] = (column,)
-        if contents[column] == "date" and clocks:
-            columns = column, min(clocks, key=lambda clock: abs(clock - column - 0.1))
+        named_date = contents[column] == "count" and word_of(headings[column]) == "date"
+        if (contents[column] == "date" or named_date) and of_day:
+            columns = column, min(of_day, key=lambda clock: abs(clock - column - 0.1))
         stated = re.search(
             r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?[-+]\d\d?(?::?\d\d)?)?",
             " ".join(fold(labels[c]) for c in columns),
@@ -217,7 +268,7 @@ def _time_columns(
         zone = None if east is None else timezone(timedelta(milliseconds=east))
         return TimeColumn(columns, contents[column] == "count", zone)
 
-    dated = [column for column in contents if column not in clocks]
+    dated = [column for column in contents if column not in of_day]
     if chosen is not None:
         known = {fold(headings[column]): column for column in reversed(dated)}
         if fold(chosen) not in known:
@@ -255,7 +306,7 @@ def _time_columns(
 def _refuse_unread_clock(name: str, headings: Row, dated: Collection[int]) -> None:
     """Dates alone would fold each day's readings into one."""
     for column, heading in enumerate(headings):
-        if column not in dated and word_of(heading) in ("time", "hour", "zeit", "uhrzeit", "hora"):
+        if column not in dated and word_of(heading) in _TIME_OF_DAY:
             raise InputError(
                 f"{name}: cannot read the column {quoted(heading)} as times of day; write them as "
                 "14:30 or 14:30:00"

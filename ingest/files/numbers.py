@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from ingest.files import arrays
 from ingest.files.options import DecimalMark
+from ingest.files.states import state_of
 from ingest.files.table import Batch, Table
 from ingest.spelling import quoted
 from twin.errors import InputError
@@ -27,6 +28,9 @@ _WRITTEN = {
     )
     for mark, other in _OTHER.items()
 }
+_ENOUGH_VOTES = 50
+_FEW = 0.1
+"""The share of a column's cells that may have been typed with the other decimal mark."""
 _TYPOGRAPHY = str.maketrans("−–’\u00a0\u202f\u2009\u066b\uff0e\uff0d", "--'   ..-")
 
 
@@ -63,11 +67,14 @@ class Numbers:
         self.mark = stated or self._settle(table, columns, batches)
         self.words: Counter[str] = Counter()
         """The cells that were not numbers."""
+        self.states: Counter[str] = Counter()
+        """Those that tell of a stop or a cleaning, and are read as ``states.state_of`` gives."""
 
     def _settle(
         self, table: Table, columns: Collection[int], batches: Iterable[Batch]
     ) -> DecimalMark:
         doubt = None
+        votes: Counter[DecimalMark] = Counter()
         for batch in batches:
             for column in columns:
                 cells = batch.texts[column]
@@ -75,9 +82,14 @@ class Numbers:
                 for text in arrays.distinct(marked)[0]:
                     marks = [mark for mark in _OTHER if read_number(text, mark) is not None]
                     if len(marks) == 1:
-                        return marks[0]
-                    if marks and not doubt and ("," in text or not table.commas_part_cells):
-                        doubt = _line(batch, cells, text), text.strip()
+                        votes[marks[0]] += 1
+                        if votes[marks[0]] > _ENOUGH_VOTES:
+                            return marks[0]
+                    elif marks and not doubt and _typical(batch, column) is None:
+                        in_doubt = "," in text or not table.commas_part_cells
+                        doubt = (_line(batch, cells, text), text.strip()) if in_doubt else None
+            if votes:
+                return votes.most_common(1)[0][0]
         if doubt:
             raise InputError(
                 f"{self._name}:{doubt[0]}: {quoted(doubt[1])} may have three decimals or be in "
@@ -91,9 +103,10 @@ class Numbers:
         cells = batch.texts[column]
         if rows is not None:
             cells = pc.if_else(rows, cells, arrays.text(""))
-        values = self._quickly(cells)
+        typical = _typical(batch, column)
+        values = self._quickly(cells) if typical is None else None
         if values is None:
-            values = self._carefully(batch, cells)
+            values = self._carefully(batch, cells, typical)
         if column in batch.numbers:
             values = np.where(np.isfinite(batch.numbers[column]), batch.numbers[column], values)
         return values
@@ -120,28 +133,47 @@ class Numbers:
             return None if np.isinf(values).any() else values
         return None
 
-    def _carefully(self, batch: Batch, cells: pa.Array) -> Floats:
+    def _carefully(self, batch: Batch, cells: pa.Array, typical: float | None) -> Floats:
+        """``typical`` is the size of the column's cells that a workbook holds as numbers."""
         cells = pc.ascii_trim_whitespace(cells)
-        plain = arrays.mask(pc.match_substring_regex(cells, _PLAIN[self.mark]))
         values = np.full(len(cells), np.nan)
-        values[plain] = self._cast(cells.filter(arrays.to_arrow(plain)))
+        if typical is None:
+            plain = arrays.mask(pc.match_substring_regex(cells, _PLAIN[self.mark]))
+            values[plain] = self._cast(cells.filter(arrays.to_arrow(plain)))
         odd = ~np.isfinite(values)
         texts, which = arrays.distinct(cells.filter(arrays.to_arrow(odd)))
-        read = np.full(len(texts), np.nan)
+        read, other_mark = np.full(len(texts), np.nan), Counter[str]()
         for index, (text, count) in enumerate(zip(texts, np.bincount(which), strict=True)):
             number = read_number(text, self.mark)
+            other = None if self._stated else read_number(text, _OTHER[self.mark])
+            if number is None and other is not None:
+                number, other_mark[text] = other, count
+            elif number and other and typical:
+                number = min(number, other, key=lambda n: abs(math.log(abs(n)) - math.log(typical)))
             if number is not None and math.isfinite(number):
                 read[index] = number
-            elif number is None and is_number(text) and not self._stated:
-                raise InputError(
-                    f"{self._name}:{_line(batch, cells, text)}: {quoted(text)} has another decimal "
-                    f'mark than the other numbers; mend it, or set decimal_mark = "{self.mark}" '
-                    "under [files] in the plant file to leave such cells out"
-                )
+            elif state := state_of(text):
+                read[index] = state
+                self.states[text.strip()] += int(count)
             elif text.strip():
                 self.words[text.strip()] += int(count)
+        # Many mean that two exports were pasted together, so that 1,234 could be either.
+        if other_mark and not batch.numbers and other_mark.total() > _FEW * len(cells):
+            text = next(iter(other_mark))
+            raise InputError(
+                f"{self._name}:{_line(batch, cells, text)}: {quoted(text)} has another decimal "
+                f'mark than the other numbers; fix it, or set decimal_mark = "{self.mark}" '
+                "under [files] in the plant file to leave such cells out"
+            )
         values[odd] = read[which]
         return values
+
+
+def _typical(batch: Batch, column: int) -> float | None:
+    """The median size of the cells that a workbook holds as numbers, if it has any but zeros."""
+    sizes = np.abs(batch.numbers.get(column, np.empty(0)))
+    sizes = sizes[(sizes > 0) & np.isfinite(sizes)]
+    return float(np.median(sizes)) if len(sizes) else None
 
 
 def _line(batch: Batch, cells: pa.Array, text: str) -> int:

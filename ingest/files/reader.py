@@ -1,6 +1,6 @@
 """Read data files, in whatever shape and order, as one series of the plant's tags."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -8,17 +8,18 @@ from pathlib import Path
 from typing import Self
 
 from ingest.files.context import ReadContext
-from ingest.files.joined import joined
-from ingest.files.layout import LATEST, NotDataError, find_layout
-from ingest.files.opening import open_tables
+from ingest.files.layout import LATEST
+from ingest.files.opening import laid_out
 from ingest.files.options import DateOrder, FileOptions
+from ingest.files.outages import Outages
 from ingest.files.scan import Scan, no_tag_found
 from ingest.files.sorter import Sorter
-from ingest.files.table import Progress
+from ingest.files.table import NotDataError, Progress
 from ingest.files.tally import Reason, Tally
 from ingest.files.times import UnsettledOrderError
 from ingest.spelling import nearest, quoted
 from ingest.tags import TagMap
+from twin.asset import Asset
 from twin.errors import InputError
 from twin.frame import Frame
 
@@ -36,9 +37,11 @@ class Readings:
     """Each tag and what may be its unit, with the file that says so."""
     _tags: TagMap
     _sorter: Sorter
+    _outages: Outages
 
     def __iter__(self) -> Iterator[Frame]:
-        return iter(self._sorter)
+        frames = iter(self._sorter)
+        return map(self._outages.as_readings, frames) if self.tally.states else frames
 
     def by_asset(self) -> Iterator[tuple[dict[str, Frame], float]]:
         """Successive stretches of each asset's signals in stored units, and the share done."""
@@ -60,13 +63,14 @@ def read(
     zone: tzinfo,
     progress: Progress = lambda share: None,
     latest: int = LATEST,
+    assets: Mapping[str, Asset] | None = None,
 ) -> Readings:
     """Read and sort it all, so that any ``InputError`` comes before the first frame.
 
     Where files repeat a time, the later file's value stands. A time from ``latest`` on is
-    implausible.
+    implausible. Without the ``assets``, a word for a stop or a cleaning is only a gap.
     """
-    context = ReadContext(tags, options, zone, latest)
+    context = ReadContext(tags, options, zone, latest, Outages(tags, assets or {}))
     try:
         for index, path in enumerate(paths):
             _read_file(path, paths, context, _part(progress, index, len(paths)))
@@ -74,7 +78,7 @@ def read(
     except BaseException:
         context.sorter.close()
         raise
-    return Readings(span, context.tally, context.units, tags, context.sorter)
+    return Readings(span, context.tally, context.units, tags, context.sorter, context.outages)
 
 
 def _part(progress: Progress, index: int, parts: int) -> Progress:
@@ -82,12 +86,12 @@ def _part(progress: Progress, index: int, parts: int) -> Progress:
 
 
 def _scans(path: Path, context: ReadContext) -> Iterator[Scan | NotDataError]:
-    for table in map(joined, open_tables(path, context.options, context.tags.routes)):
+    def is_tag(text: str) -> bool:
+        return context.tag_of(text) is not None
+
+    for found in laid_out(path, context.options, context.tags.routes, is_tag):
         try:
-            layout = find_layout(
-                table, lambda text: context.tag_of(text) is not None, context.options.time_column
-            )
-            yield Scan(table, layout, context)
+            yield found if isinstance(found, NotDataError) else Scan(*found, context)
         except NotDataError as error:
             yield error
 
@@ -126,9 +130,11 @@ def _conclude(context: ReadContext, name: str) -> tuple[int, int]:
     tally, span = context.tally, context.sorter.span
     if not context.values and tally.left_out[Reason.UNMAPPED]:
         raise InputError(no_tag_found(name, context.tags.routes, list(tally.unused)))
-    if span is None or not context.values.total():
+    if span is None or not (context.values.total() or tally.states):
         raise InputError(f"{name}: holds no reading that can be used. {tally.summary()}")
     tally.leave_out(Reason.REPEATED_TIME, context.sorter.repeats())
+    if tally.states:
+        tally.outages, tally.zone = context.outages.find(context.sorter), context.zone
     for tag in context.tags.routes:
         if tag not in context.values:
             few = len(tally.missing) < _MOST_SUGGESTIONS

@@ -52,8 +52,8 @@ def _read(table: Table, start: int, columns: list[int], options: FileOptions) ->
         values = np.column_stack([numbers.read(batch, column) for column in columns])
         gaps = np.isnan(values)
         faulty = [*batch.overfull, *batch.lines[gaps.any(axis=1) & ~gaps.all(axis=1)]]
-        if numbers.words:
-            raise InputError(f"{table.name}: {quoted(next(iter(numbers.words)))} is not a number")
+        for word in numbers.words | numbers.states:
+            raise InputError(f"{table.name}: {quoted(word)} is not a number")
         if faulty:
             raise InputError(f"{table.name}:{min(faulty)}: must hold {len(columns)} numbers")
         parts.append(values[~gaps.any(axis=1)])

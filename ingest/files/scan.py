@@ -6,15 +6,17 @@ import numpy as np
 
 from ingest.files import arrays
 from ingest.files.context import ReadContext
-from ingest.files.headings import split_unit
-from ingest.files.layout import Layout, NotDataError, TimeColumn
+from ingest.files.headings import cell, headed, split_unit
+from ingest.files.layout import Layout, TimeColumn
+from ingest.files.log_days import LogDays
 from ingest.files.long import LongRows
 from ingest.files.numbers import Numbers
 from ingest.files.options import DateOrder
 from ingest.files.quality import Quality
-from ingest.files.table import Batch, Progress, Table
+from ingest.files.states import REMARKS, state_of
+from ingest.files.table import Batch, NotDataError, Progress, Table
 from ingest.files.tally import Reason
-from ingest.files.timeline import Timeline, time_cells
+from ingest.files.timeline import Timeline, date_cells
 from ingest.files.times import settle_order
 from ingest.spelling import nearest, quoted
 from twin.errors import InputError
@@ -33,6 +35,8 @@ class Scan:
         flags = {tag: layout.quality_of(column) for tag, column in self._columns.items()}
         self._qualities = {tag: Quality(table, c) for tag, c in flags.items() if c is not None}
         self._texts += [quality.column for quality in self._qualities.values()]
+        self._remarks = self._remark_columns() if len(self._times) == 1 else {}
+        self._texts += self._remarks.values()
         self._long = long and LongRows(table, long, context)
         self._texts += self._long.texts if self._long else []
 
@@ -43,7 +47,7 @@ class Scan:
     def date_order(self) -> DateOrder | None:
         if self._times[0].numeric:
             return None
-        cells = (time_cells(batch, self._times[0]) for batch in self._batches())
+        cells = (date_cells(batch, self._times[0]) for batch in self._batches())
         return settle_order(self._table.name, cells)
 
     def run(self, order: DateOrder, progress: Progress) -> None:
@@ -60,6 +64,7 @@ class Scan:
                 latest=context.latest,
                 sorter=context.sorter,
                 tally=tally,
+                log_days=LogDays(wide=not self._long),
             )
             for time in self._times
         }
@@ -74,8 +79,9 @@ class Scan:
                     self._long.read(batch, timeline, numbers)
                 else:
                     self._read_wide(batch, time, timeline, numbers)
-            tally.count_words(numbers.words)
+            tally.count_words(numbers.words, numbers.states)
             numbers.words.clear()
+            numbers.states.clear()
             progress(batch.progress)
         for timeline in timelines.values():
             timeline.finish()
@@ -107,6 +113,17 @@ class Scan:
         context.tally.pass_over(unused)
         return columns
 
+    def _remark_columns(self) -> dict[str, int]:
+        """Those that are about one asset: that of the whole table, or of their group of columns."""
+        layout, found = self._layout, {}
+        taken = {*self._columns.values(), *(flag.column for flag in self._qualities.values())}
+        for column in {c for row in layout.above[-4:] for c in headed(row, REMARKS)} - taken:
+            group = cell(layout.groups, column)
+            beside = [t for t, c in self._columns.items() if not group or layout.groups[c] == group]
+            if column < len(layout.headings) and (name := self._context.outages.remarks_on(beside)):
+                found[name] = column
+        return found
+
     def _read_wide(
         self, batch: Batch, time: TimeColumn, timeline: Timeline, numbers: Numbers
     ) -> None:
@@ -123,19 +140,28 @@ class Scan:
                 values[tag][bad] = np.nan
                 self._context.tally.flagged += int(bad.sum())
         self._context.values.update({t: int(np.isfinite(v).sum()) for t, v in values.items()})
+        for name, column in self._remarks.items():
+            texts, text = arrays.distinct(batch.texts[column])
+            states = np.array(list(map(state_of, texts)), np.float64)[text][which]
+            numbers.states.update(texts[n].strip() for n in text[which][np.isinf(states)])
+            values |= {name: states} if np.isinf(states).any() else {}
         timeline.add(earlier[which], later[which], values)
 
     def _refuse_new_headings(self, batch: Batch, columns: Mapping[str, int], rows: Mask) -> None:
         """Exports pasted together repeat their headings, perhaps in another order or unit."""
-        for row in np.flatnonzero(rows)[:100].tolist():
+        above = [[cell(row, c) for c in columns.values()] for row in self._layout.above]
+        for row in np.flatnonzero(rows)[:1000].tolist():
             cells = {tag: batch.texts[c][row].as_py().strip() for tag, c in columns.items()}
+            if (texts := list(cells.values())) in above or not any(texts):
+                continue
+            reordered = all(texts) and sorted(texts) in map(sorted, above)
             named = {tag: self._context.tag_of(text) for tag, text in cells.items()}
             for tag, text in cells.items():
                 unit = split_unit(text)[1] or text.strip("[]")
                 self._context.units.setdefault(
                     (tag, unit), f"{self._table.name}:{batch.lines[row]}"
                 )
-            if any(named.values()) and any(tag != now for tag, now in named.items()):
+            if reordered or (any(named.values()) and any(t != now for t, now in named.items())):
                 raise InputError(
                     f"{self._table.name}:{batch.lines[row]}: the headings change here; split the "
                     "file at this line, and name both parts"

@@ -9,21 +9,44 @@ from typing import NamedTuple
 from ingest.files.options import DateOrder
 from twin.frame import DAY, HOUR, MINUTE, SECOND
 
-# The starts of each month's name in English, Spanish, French, German, Italian, Portuguese, Dutch.
+# In English, Spanish, French, German, Italian, Portuguese and Dutch.
 _MONTHS = (
-    *("jan ene gen", "feb fev", "mar mrz mrt maa", "apr abr avr", "may mai mag mei"),
-    *("jun juin giu", "jul juil lug", "aug ago aou", "sep set", "oct okt ott out", "nov"),
-    "dec dez dic",
+    "january enero janvier januar gennaio janeiro januari",
+    "february febrero fevrier februar febbraio fevereiro februari",
+    "march marzo mars marz mrz marco maart mrt",
+    "april abril avril aprile",
+    "may mayo mai maggio maio mei",
+    "june junio juin juni giugno junho",
+    "july julio juillet juli luglio julho",
+    "august agosto aout augustus",
+    "september septiembre setiembre septembre settembre setembro",
+    "october octubre octobre oktober ottobre outubro",
+    "november noviembre novembre novembro",
+    "december diciembre decembre dezember dicembre dezembro",
 )
+MONTH_NAMES = {
+    name[:length]: month
+    for month, names in enumerate(_MONTHS, start=1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+"""Each month's number by its names, whole or cut short."""
+# "Mar" is a Tuesday only where a date with a month of its own follows.
 _FILLER = re.compile(
-    r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b|\b(?:of|de|at)\b"
-    r"|(?<=\d)(?:st|nd|rd|th)\b|(?<![a-z])t$|[年月日]"
+    r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b|\b(?:of|de|at|le)\b"
+    r"|^(?:lun|mer|jeu|ven|sam|dim|mie|jue|vie|sab|dom)[a-z]*\b\.?,?|^mar(?:di|tes)\b,?"
+    r"|^mar\b\.?,?(?= \d\d?(?:[-/.]\d\d?[-/.]|[- ][a-z]{3}))"
+    r"|(?<=\d)(?:st|nd|rd|th|er)\b|(?<![a-z])t$|[年月日]"
 )
 _CLOCK = re.compile(
-    r"(?:(?<![\d:+])(?P<h>\d\d?)[:h](?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,:](?P<f>\d+))?)?"
+    r"(?:(?<![\d:+])(?P<h>\d\d?)[:h](?P<m>\d\d)"
+    r"(?::(?P<s>\d\d)(?:(?:[.,:]| (?=\d{1,3}$))(?P<f>\d+))?)?"
     r"|(?<=\d[ t_])(?P<h2>\d\d?)[.-](?P<m2>\d\d)(?:[.-](?P<s2>\d\d)(?:[.,](?P<f2>\d+))?)?$"
     r"|(?:(?<=^\d{8})|(?<=^\d{8}[ t_-]))(?P<h3>\d\d)(?P<m3>\d\d)(?:(?P<s3>\d\d)(?:\.(?P<f3>\d+))?)?"
-    r"|(?<= )(?P<h4>\d\d?)(?= ?[ap]\.? ?m))(?!\d)"
+    r"|(?<= )(?P<h4>\d\d?)(?:(?= ?[ap]\.? ?m)| ?h$)"
+    r"|(?<=[-/.]\d{4} )(?P<h5>\d\d)(?P<m5>\d\d)$|(?<=^\d{4}-\d\d-\d\d )(?P<h6>\d\d)(?P<m6>\d\d)$"
+    r")(?!\d)"
     r"(?: ?(?P<half>[ap])\.? ?m\b\.?)?"
     r"(?: ?(?P<zone>(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?|[a-z]{1,4})(?= \d{4}$| ?[(\[].*|$))?"
     r"(?: ?[(\[].*)?"
@@ -75,6 +98,13 @@ def offset(zone: str) -> int | None:
     return _ZONES[zone.lower()] * HOUR if zone.lower() in _ZONES else None
 
 
+def plain(text: str) -> str:
+    """In lower case, without accents, stray spaces, or the marks that guard a cell's text."""
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if c.isalnum() or c.isascii())
+    return " ".join(text.lower().split()).strip("'\"=#")
+
+
 @lru_cache(maxsize=4096)
 def read_stamp(text: str) -> Stamp | None:
     """What a cell says, or ``None`` if it is neither a date nor a time.
@@ -84,13 +114,10 @@ def read_stamp(text: str) -> Stamp | None:
     """
     if len(text) > 80:
         return None
-    if not text.isascii():
-        for sign, half in _HALVES:
-            if sign.search(text):
-                text = f"{sign.sub(' ', text)} {half}"
-        text = "".join(c for c in unicodedata.normalize("NFKD", text) if c.isalnum() or c.isascii())
-    text = " ".join(text.lower().split()).strip("'\"=#")
-    text = re.sub(r"(?<=:\d\d) ?(?:uhr|hrs?|h)$", "", text)
+    for sign, half in _HALVES if not text.isascii() else ():
+        if sign.search(text):
+            text = f"{sign.sub(' ', text)} {half}"
+    text = re.sub(r"(?<=[:\d]\d\d) ?(?:uhr|hrs?|h)$", "", plain(text))
     clock = east = None
     if found := _CLOCK.search(text):
         clock = _clock(found)
@@ -120,18 +147,17 @@ def _clock(found: re.Match[str]) -> int | None:
 def _date(text: str) -> Stamp | None:
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
         return Stamp(tuple(map(int, compact.groups())), "year-first")
-    if plain := re.fullmatch(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d\d?|\d{4})\.?", text):
-        fields = int(plain[1]), int(plain[3]), int(plain[4])
+    if digits := re.fullmatch(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d\d?|\d{4})\.?", text):
+        fields = int(digits[1]), int(digits[3]), int(digits[4])
         # No country writes the month first with full stops.
-        dotted = plain[2] == "." and len(plain[4]) == 4
+        dotted = digits[2] == "." and len(digits[4]) == 4
         return Stamp(
-            fields, "year-first" if len(plain[1]) == 4 else "day-first" if dotted else None
+            fields, "year-first" if len(digits[1]) == 4 else "day-first" if dotted else None
         )
     names, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
     if len(names) != 1 or len(numbers) != 2 or max(map(len, numbers)) > 4:
         return None
-    for month, starts in enumerate(_MONTHS, start=1):
-        if names[0].startswith(tuple(starts.split())):
-            year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
-            return Stamp((int(year), month, int(day)), "year-first")
-    return None
+    if (month := MONTH_NAMES.get(names[0])) is None:
+        return None
+    year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
+    return Stamp((int(year), month, int(day)), "year-first")

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ingest.files.joined import joined
-from ingest.files.layout import Layout, Long, NotDataError, find_layout
+from ingest.files.encoding import USUAL_WORDS, looks_garbled
+from ingest.files.headings import cell
+from ingest.files.layout import Layout, Long
 from ingest.files.long import full_name, names_in
-from ingest.files.opening import open_tables
+from ingest.files.opening import laid_out
 from ingest.files.options import FileOptions
 from ingest.files.reader import read
-from ingest.files.table import Progress, Table
+from ingest.files.table import NotDataError, Progress, Table
 from ingest.spelling import quoted
 from ingest.tags import TagMap
 from twin.errors import InputError
@@ -30,6 +31,17 @@ class Found(NamedTuple):
     """What the file says of the tag: perhaps its unit, perhaps a description."""
     values: Floats
     """An even sample."""
+
+
+class _Sheet(NamedTuple):
+    name: str
+    labels: dict[str, list[str]]
+    times: set[tuple[str, ...]]
+    """Of its first rows, as they are written."""
+
+    def is_beside(self, other: "_Sheet") -> bool:
+        shared = len(self.times & other.times) > min(len(self.times), len(other.times)) / 2
+        return self.name != other.name and shared and bool(self.labels.keys() & other.labels.keys())
 
 
 def survey(
@@ -57,29 +69,41 @@ def survey(
 def _labels(path: Path, options: FileOptions, warn: Callable[[str], None]) -> dict[str, list[str]]:
     labels: dict[str, list[str]] = {}
     refusal = f"{path}: has no column of readings"
-    for table in map(joined, open_tables(path, options)):
-        try:
-            layout = find_layout(table, lambda text: False, options.time_column)
-        except NotDataError as error:
-            refusal = str(error)
+    wide: list[_Sheet] = []
+    for found in laid_out(path, options, USUAL_WORDS, lambda text: False):
+        if isinstance(found, NotDataError):
+            refusal = str(found)
             continue
-        labels |= _long(table, layout, layout.long) if layout.long else _wide(layout)
-        flags = {layout.quality_of(column) for column in layout.value_columns}
-        named = {layout.headings[c] for c in layout.value_columns if c not in flags} - {""}
-        if not layout.long and (twice := named - labels.keys()):
-            warn(
-                f"{table.name}: {quoted(min(twice))} heads several columns; rename them to use them"
-            )
+        table, layout = found
+        if layout.long:
+            labels |= _long(table, layout, layout.long)
+            continue
+        times = {
+            tuple(cell(r, c) for c in layout.times[0].columns) for r in table.head[layout.start :]
+        }
+        wide.append(_Sheet(table.sheet, _wide(layout), {time for time in times if time[0]}))
+        for heading in layout.numbered[:1]:
+            warn(f"{table.name}: {quoted(heading)} heads several columns, which were numbered")
+    for sheet in wide:
+        # Sheets with the same headings and the same times are of different trains.
+        apart = any(other is not sheet and sheet.is_beside(other) for other in wide)
+        prefix = f"{sheet.name} " * apart
+        labels |= {prefix + heading: about for heading, about in sheet.labels.items()}
     if not labels:
         raise InputError(refusal)
     _limit(str(path), len(labels))
+    if not options.encoding and (garbled := next(filter(looks_garbled, labels), None)):
+        warn(
+            f"{path}: the heading {quoted(garbled)} looks garbled; name the file's code page with "
+            "--encoding, such as cp1251, cp1256, cp932, cp949 or gb18030"
+        )
     return labels
 
 
 def _wide(layout: Layout) -> dict[str, list[str]]:
     repeats = Counter(layout.headings)
     return {
-        heading: layout.units_of(column)
+        heading: [*layout.units_of(column), layout.groups[column]]
         for column in layout.value_columns
         if (heading := layout.headings[column]) and repeats[heading] == 1
     }

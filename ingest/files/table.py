@@ -1,16 +1,18 @@
 """A text file or a sheet, as rows of cells that mean nothing yet."""
 
-from collections.abc import Callable, Collection, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
 
 from ingest.files import arrays
+from twin.errors import InputError
 from twin.frame import Floats, Mask, Times
 
 HEAD_ROWS = 1000
+TITLE_ROWS = 50
 MAX_COLUMNS = 20_000
 
 Row = list[str]
@@ -46,12 +48,28 @@ class Batch:
         return rows
 
 
-class Table(Protocol):
-    name: str
-    head: list[Row]
-    """The first rows, each cell stripped of spaces."""
-    commas_part_cells: bool
+class NotDataError(InputError):
+    """A table holds no readings at all, as a workbook's cover sheet does not."""
 
+
+class Table(ABC):
+    def __init__(self, name: str, head: list[Row]) -> None:
+        self.name = name
+        self.head = head
+        """The first rows, each cell stripped of spaces."""
+        self.commas_part_cells = False
+        self.file, self.sheet = "", ""
+        """Their bare names, which may tell a month or a train."""
+        self.merged: Mapping[int, Sequence[range]] = {}
+        """By row, the columns of each cell that is merged sideways."""
+        self.notes: list[str] = []
+
+    def resemble(self, source: "Table") -> None:
+        """Take over what is known of the table that this one rearranges."""
+        self.commas_part_cells, self.merged = source.commas_part_cells, source.merged
+        self.file, self.sheet, self.notes = source.file, source.sheet, list(source.notes)
+
+    @abstractmethod
     def batches(
         self, skip: int, width: int, texts: Collection[int], numbers: Collection[int]
     ) -> Iterator[Batch]:

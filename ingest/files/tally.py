@@ -1,12 +1,15 @@
 """A count of what was read, and of all that was not."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import UTC, tzinfo
 from enum import StrEnum
 from typing import Any
 
+from ingest.files.outages import Found
 from ingest.spelling import quoted
+from twin.frame import iso, to_datetime
 
 _MOST_WORDS = 30
 _MOST_NAMES = 10_000
@@ -46,6 +49,13 @@ class Tally:
     left_out: Counter[Reason] = field(default_factory=Counter)
     words: Counter[str] = field(default_factory=Counter)
     """Cells that were not numbers."""
+    states: Counter[str] = field(default_factory=Counter)
+    """Cells that tell of a stop or a cleaning."""
+    outages: Found = field(default_factory=Found)
+    """What those were taken to mean."""
+    zone: tzinfo = UTC
+    past_midnight: int = 0
+    """Rows that were placed on the day after the date that they stand under."""
     flagged: int = 0
     """Values in a wide table that were left out for the quality flag beside them."""
     missing: dict[str, str | None] = field(default_factory=dict)
@@ -61,10 +71,11 @@ class Tally:
             if first:
                 self._firsts.setdefault(reason, first)
 
-    def count_words(self, words: Mapping[str, int]) -> None:
-        for word, count in words.items():
-            known = word in self.words or len(self.words) < _MOST_WORDS
-            self.words[word if known else _OTHER_WORDS] += count
+    def count_words(self, words: Mapping[str, int], states: Mapping[str, int]) -> None:
+        for counted, more in (self.words, words), (self.states, states):
+            for word, count in more.items():
+                known = word in counted or len(counted) < _MOST_WORDS
+                counted[word if known else _OTHER_WORDS] += count
 
     def pass_over(self, names: Iterable[str]) -> None:
         if len(self.unused) < _MOST_NAMES:
@@ -78,14 +89,28 @@ class Tally:
         for reason, rows in self.left_out.most_common():
             first = f", first at {self._firsts[reason]}" if reason in self._firsts else ""
             lines.append(f"  {rows:,} with {reason}{first}{_REMARKS.get(reason, '')}")
+        if self.past_midnight:
+            lines.append(f"Rows past midnight, moved to the next date: {self.past_midnight:,}.")
         if self.flagged:
             lines.append(f"Values left out for a bad quality flag: {self.flagged:,}.")
         if self.words:
-            words = _some(f"{quoted(word)} ({count:,})" for word, count in self.words.most_common())
-            lines.append(f"Cells that were not numbers: {words}.")
+            lines.append(f"Cells that were not numbers: {_counted(self.words)}.")
+        if self.states:
+            lines += [f"Words for a stop or a cleaning: {_counted(self.states)}.", *self._outages()]
         if self.unused:
             lines.append(f"Not in the plant file, so not used: {_some(map(quoted, self.unused))}.")
         return "\n".join(lines)
+
+    def _outages(self) -> Iterator[str]:
+        found = self.outages
+        for asset in dict.fromkeys([*found.stopped, *(done.asset for done in found.cleanings)]):
+            rows = found.stopped[asset]
+            ends = [to_datetime(done.last) for done in found.cleanings if done.asset == asset]
+            times = _some(f"{end.astimezone(self.zone):%Y-%m-%d %H:%M}" for end in ends)
+            said = [f"stopped in {rows:,} row{'s' * (rows > 1)}"] * bool(rows)
+            yield f"  {asset}: {'; '.join(said + [f'cleaned {times}'] * bool(times))}"
+        if found.gaps:
+            yield f"  {found.gaps:,} taken as gaps: other readings show the equipment running"
 
     def warnings(self) -> list[str]:
         missing = [
@@ -104,9 +129,18 @@ class Tally:
             "left_out": {reason.name.lower(): rows for reason, rows in self.left_out.items()},
             "bad_quality_values": self.flagged,
             "not_numbers": dict(self.words),
+            "stopped_rows": dict(self.outages.stopped),
+            "cleanings": [
+                {"asset": done.asset, "from": iso(done.first), "to": iso(done.last)}
+                for done in self.outages.cleanings
+            ],
             "tags_not_found": list(self.missing),
             "not_used": list(self.unused),
         }
+
+
+def _counted(words: Counter[str]) -> str:
+    return _some(f"{quoted(word)} ({count:,})" for word, count in words.most_common())
 
 
 def _some(items: Iterable[str]) -> str:

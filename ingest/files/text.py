@@ -13,7 +13,7 @@ import pyarrow.csv
 
 from ingest.files import arrays
 from ingest.files.blocks import blocks
-from ingest.files.table import HEAD_ROWS, MAX_COLUMNS, Batch, Row
+from ingest.files.table import HEAD_ROWS, MAX_COLUMNS, Batch, Row, Table
 from twin.errors import InputError
 
 # The comma comes late, since a file with decimal commas splits evenly at them too.
@@ -22,9 +22,10 @@ _MARKUP = re.compile(r'\s*(<\?xml|<!doctype|<html|<table|\[?\s*\{\s*("|$))', re.
 _DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+(,\d+)?([eE][-+]?\d+)?\s*")
 
 
-class TextTable:
+class TextTable(Table):
     def __init__(self, path: Path, encoding: str | None, expected: Collection[str]) -> None:
-        self.name = str(path)
+        super().__init__(str(path), [])
+        self.file = path.name.partition(".csv")[0]
         self._source = path, encoding, expected
         first, _ = next(blocks(*self._source), (b"", 0))
         lines = [line.decode() for line in first.split(b"\n", HEAD_ROWS)[:HEAD_ROWS]]
@@ -117,7 +118,7 @@ class TextTable:
                 if "field limit" in str(error) or waiting or reader.line_num > start + 1:
                     raise InputError(
                         f"{self.name}:{first + start}: a quotation mark is never closed, or a cell "
-                        "is too long; mend that line"
+                        "is too long; fix that line"
                     ) from None
                 row = _split(lines[start], self._separator)
             yield first + reader.line_num - 1, row

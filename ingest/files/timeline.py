@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.files import arrays, zones
+from ingest.files import zones
 from ingest.files.layout import EARLIEST, TimeColumn
+from ingest.files.log_days import LogDays, out_of_sequence
 from ingest.files.options import DateOrder
 from ingest.files.sorter import Sorter
-from ingest.files.stamps import Stamp, read_stamp
 from ingest.files.table import Batch
 from ingest.files.tally import Reason, Tally
 from ingest.files.times import read_times
@@ -24,13 +24,12 @@ from twin.frame import DAY, Floats, Mask, Times
 _Rows = tuple[Times, Times, dict[str, Floats]]
 
 
-def time_cells(batch: Batch, time: TimeColumn) -> pa.Array:
-    if len(time.columns) == 1:
-        return batch.texts[time.columns[0]]
-    dates, clocks = (batch.texts[column] for column in time.columns)
-    if pc.any(pc.match_substring(dates, ":")).as_py():
-        dates = pc.replace_substring_regex(dates, r"[ T]+\d\d?:.*", "")
-    return pc.binary_join_element_wise(dates, clocks, arrays.text(" "))
+def date_cells(batch: Batch, time: TimeColumn) -> pa.Array:
+    """Without their times of day, if those have a column of their own."""
+    dates = batch.texts[time.columns[0]]
+    if len(time.columns) == 2 and pc.any(pc.match_substring(dates, ":")).as_py():
+        return pc.replace_substring_regex(dates, r"[ T]+\d\d?:.*", "")
+    return dates
 
 
 @dataclass
@@ -45,9 +44,8 @@ class Timeline:
     latest: int
     sorter: Sorter
     tally: Tally
+    log_days: LogDays
     _rising: int = 0
-    _dated: float = np.nan
-    """The time of the last row that had a date of its own, if that is on the local clock."""
     _undecided: dict[tuple[str, ...], list[_Rows]] = field(
         default_factory=lambda: defaultdict(list)
     )
@@ -55,16 +53,23 @@ class Timeline:
 
     def read(self, batch: Batch, rows: Mask) -> tuple[Mask, Times, Times]:
         """Which of those rows have a time, and the earliest and latest that each can mean."""
-        cells = time_cells(batch, self.column)
+        cells = date_cells(batch, self.column)
         times, local = read_times(cells, self.order, self.column.numeric)
-        if len(self.column.columns) == 2:
-            self._carry_dates(batch, times, local)
+        if np.isnan(times).any():
+            self._read_other_order(batch, cells, times)
+        paired = len(self.column.columns) == 2
+        if paired or not (times[:9] % DAY > 0).any():
+            days = np.floor(times / DAY) * DAY
+            by_hand = paired or not (times > days).any()
+            # A mistyped date is moved out of range, with the rows that stand under it.
+            times[out_of_sequence(days) & by_hand] = -DAY
+        if paired:
+            clocks = batch.texts[self.column.columns[1]]
+            times, local = self.log_days.read(cells, np.floor(times / DAY) * DAY, clocks)
         absent = rows & np.isnan(times)
-        if absent.any():
-            self._refuse_other_order(batch, cells, absent)
-        self._leave_out(Reason.NO_TIME, absent, batch, cells)
+        self._leave_out(Reason.NO_TIME, absent, batch)
         kept = rows & (times >= EARLIEST) & (times < self.latest)
-        self._leave_out(Reason.IMPLAUSIBLE_TIME, rows & ~absent & ~kept, batch, cells)
+        self._leave_out(Reason.IMPLAUSIBLE_TIME, rows & ~absent & ~kept, batch)
 
         earlier = np.where(kept, times, 0).astype(np.int64)
         later = earlier.copy()
@@ -74,25 +79,8 @@ class Timeline:
         if (skipped := earlier > later).any():
             # Some countries skip midnight, and a date alone still means the start of that day.
             skipped &= times % DAY != 0
-            self._leave_out(Reason.SKIPPED_TIME, skipped, batch, cells)
+            self._leave_out(Reason.SKIPPED_TIME, skipped, batch)
         return kept & ~skipped, earlier, np.maximum(earlier, later)
-
-    def _carry_dates(self, batch: Batch, times: Floats, local: Mask) -> None:
-        """A log sheet writes a date once, and under it the later times of that day."""
-        dates, clocks = (batch.texts[column] for column in self.column.columns)
-        dated = arrays.not_blank(dates)
-        above = np.concatenate([[self._dated], np.where(local, times, np.nan)[dated]])[
-            np.cumsum(dated)
-        ]
-        self._dated = above[-1]
-        if not dated.all():
-            texts, which = arrays.distinct(clocks.filter(arrays.to_arrow(~dated)))
-            stamps = (read_stamp(text) or Stamp() for text in texts)
-            read = [s.clock if s.offset is None and not s.fields else None for s in stamps]
-            above = above[~dated]
-            carried = above // DAY * DAY + np.array(read, np.float64)[which]
-            # An earlier time of day may be past midnight, or may not.
-            times[~dated], local[~dated] = np.where(carried > above, carried, np.nan), True
 
     def add(self, earlier: Times, later: Times, columns: dict[str, Floats]) -> None:
         if (twice := earlier != later).any():
@@ -102,6 +90,7 @@ class Timeline:
         self.tally.leave_out(Reason.REPEATED_TIME, self.sorter.add(earlier, columns))
 
     def finish(self) -> None:
+        self.tally.past_midnight += self.log_days.past_midnight
         step = 1 if self._rising >= 0 else -1
 
         def joined(parts: Iterable[Floats | Times]) -> Times:
@@ -119,25 +108,37 @@ class Timeline:
                     times = np.where(second, later[rows], earlier[rows])
                     self.add(times, times, {n: v[rows].astype(float) for n, v in columns.items()})
 
-    def _leave_out(self, reason: Reason, rows: Mask, batch: Batch, cells: pa.Array) -> None:
+    def _leave_out(self, reason: Reason, rows: Mask, batch: Batch) -> None:
         if rows.any():
-            self.tally.leave_out(reason, int(rows.sum()), self._place(batch, cells, rows))
+            self.tally.leave_out(reason, int(rows.sum()), self._place(batch, rows))
 
-    def _place(self, batch: Batch, cells: pa.Array, rows: Mask) -> str:
+    def _place(self, batch: Batch, rows: Mask) -> str:
         first = int(rows.argmax())
-        return f"{self.name}:{batch.lines[first]} ({quoted(cells[first].as_py())})"
+        cells = " ".join(batch.texts[column][first].as_py() for column in self.column.columns)
+        return f"{self.name}:{batch.lines[first]} ({quoted(cells.strip())})"
 
-    def _refuse_other_order(self, batch: Batch, cells: pa.Array, absent: Mask) -> None:
-        """One date in the other order means that others, which fit both, may be misread."""
+    def _read_other_order(self, batch: Batch, cells: pa.Array, times: Floats) -> None:
+        """A date in the other order is read if it fits between its neighbours.
+
+        If it does not, others, which fit both orders, may be misread.
+        """
         other: DateOrder = "month-first" if self.order == "day-first" else "day-first"
-        swapped = absent & ~np.isnan(read_times(cells, other, self.column.numeric).times)
+        again = read_times(cells, other, self.column.numeric).times
+        swapped, known = np.isnan(times) & ~np.isnan(again), np.flatnonzero(~np.isnan(times))
+        if swapped.any():
+            around = np.concatenate([[np.nan], times[known], [np.nan]])
+            after = np.searchsorted(known, np.arange(len(times))) + 1
+            apart = np.abs(around[after - 1] - again) + np.abs(around[after] - again)
+            fits = swapped & (apart <= 7 * DAY)
+            times[fits] = again[fits]
+            swapped &= ~fits
         if swapped.any():
             fix = (
-                "mend date_order under [files] in the plant file"
+                "fix date_order under [files] in the plant file"
                 if self.order_stated
                 else "write all its dates in one order"
             )
             raise InputError(
-                f"{self._place(batch, cells, swapped)}: this date is {other}, and the file is read "
+                f"{self._place(batch, swapped)}: this date is {other}, and the file is read "
                 f"as {self.order}; {fix}"
             )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -59,8 +60,9 @@ def _pieces(cells: pa.Array) -> tuple[list[str], Times, Times]:
 def settle_order(name: str, columns: Iterable[pa.Array]) -> DateOrder | None:
     """The order of day and month, from as many rows as it takes; ``None`` if none is needed."""
     seen: dict[tuple[int, ...], str] = {}
+    hints: set[DateOrder] = set()
     for cells in columns:
-        if not seen and _iso(cells) is not None:
+        if not seen and from_iso(cells) is not None:
             return None
         texts, first, _ = _pieces(cells)
         stamps = {texts[i].strip(): read_stamp(texts[i]) for i in np.unique(first)}
@@ -68,8 +70,9 @@ def settle_order(name: str, columns: Iterable[pa.Array]) -> DateOrder | None:
         if not open_dates and not seen and any(stamps.values()):
             return None
         seen |= open_dates
+        hints |= _by_neighbours([stamp for stamp in stamps.values() if stamp and stamp.fields])
         # With two digits to the year, it is the field that changes least.
-        short = all(fields[2] < 32 for fields in seen)
+        short = all(fields[2] < 32 for fields in seen) and not hints
         if short and len({f[0] for f in seen}) < len({f[2] for f in seen}):
             if len({f[2] for f in seen}) > 2:
                 return "year-first"
@@ -78,16 +81,29 @@ def settle_order(name: str, columns: Iterable[pa.Array]) -> DateOrder | None:
         if len(set(fitting.values())) > 1:
             return max(_EITHER, key=fitting.__getitem__)
     doubtful = [text for (a, b, _), text in seen.items() if a != b]
+    if len(hints) == 1:
+        return hints.pop()
     if doubtful:
         raise UnsettledOrderError(name, doubtful[0])
     return None
+
+
+def _by_neighbours(dates: list[Stamp]) -> set[DateOrder]:
+    """The orders that put a typed date within a week of a neighbour whose order is certain."""
+    found: set[DateOrder] = set()
+    for pair in pairwise(dates):
+        typed, certain = sorted(pair, key=lambda stamp: stamp.order is not None)
+        if not typed.order and certain.order and (day := certain.midnight(certain.order)):
+            near = {o for o in _EITHER if abs((typed.midnight(o) or 0) - day) <= 7 * DAY}
+            found |= near if len(near) == 1 else set()
+    return found
 
 
 def read_times(cells: pa.Array, order: DateOrder, numeric: bool) -> Moments:
     """``numeric`` says that the column counts days or seconds."""
     if numeric:
         return from_numbers(_numbers(cells))
-    if (quick := _iso(cells)) is not None:
+    if (quick := from_iso(cells)) is not None:
         return quick
     texts, first, second = _pieces(cells)
     parts = _parts(texts, order)
@@ -110,7 +126,7 @@ def _parts(texts: list[str], order: DateOrder) -> Floats:
     return np.array(parts, np.float64).reshape(-1, 3)
 
 
-def _iso(cells: pa.Array) -> Moments | None:
+def from_iso(cells: pa.Array) -> Moments | None:
     for zone in ("UTC", None):
         with suppress(pa.ArrowInvalid):
             # Arrow is slow to fail on a whole column.

@@ -76,6 +76,7 @@ def analyze(
     progress: Progress = lambda share: None,
 ) -> Analysis:
     """``readings`` come from ``service.plant.readings.read_files``."""
+    plant = _with_logged_cleanings(plant, readings)
     settings = plant.twin.settings
     twins = {
         tuple(asset.name for asset in group): Twin(group, plant.events, settings)
@@ -100,6 +101,14 @@ def analyze(
         sorted(findings, key=lambda finding: finding.raised_at),
         sorted(advice, key=lambda given: given.issued_at),
     )
+
+
+def _with_logged_cleanings(plant: Plant, readings: Readings) -> Plant:
+    """With an event for each cleaning that the files tell of, and the plant file does not."""
+    cleanings = readings.tally.outages.cleanings
+    new = [done.event for done in cleanings if not any(map(done.is_recorded_as, plant.events))]
+    events = tuple(sorted([*plant.events, *new], key=lambda event: event.time))
+    return plant.model_copy(update={"events": events}) if new else plant
 
 
 def _joined(parts: Iterable[Mapping[str, Frame]]) -> dict[str, Frame]:

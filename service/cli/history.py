@@ -30,7 +30,7 @@ def import_files(
     from ingest.stores.store import wall_clock
     from service.site import Site
     from service.site.edits import note_units
-    from service.site.history import store_readings
+    from service.site.history import record_cleanings, store_readings
     from twin.frame import DAY, SECOND, iso
 
     site = Site.load(plant, influx=influx, data_dir=data_dir)
@@ -43,12 +43,16 @@ def import_files(
     ):
         with closing(site.open_ledger()) as ledger:
             _warn(*note_units(site, ledger, store))
+            # First, so that a running service never judges the readings without them.
+            cleanings = record_cleanings(readings, site.plant, ledger)
         stored, refusals = store_readings(readings, store, progress)
     first, last = readings.span
     print(readings.tally.summary())
     print(f"Stored from {iso(first)} to {iso(last)}, in {_place(site)}:")
     for asset in site.plant.assets:
         print(f"  {asset}: {stored[asset]:,} values")
+    if found := len(readings.tally.outages.cleanings):
+        print(f"Cleanings added to the maintenance log: {cleanings} of the {found} in the files.")
     if site.storage.retention and first < now - site.storage.retention * SECOND:
         _warn("some of it is older than retention under [storage], and the service will delete it")
     if refusals:

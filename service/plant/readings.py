@@ -19,7 +19,9 @@ def read_files(
     latest: int | None = None,
 ) -> Readings:
     """As ``ingest.files.reader.read``, with a warning for each unit that a file contradicts."""
-    readings = read(paths, plant.tags, plant.files, plant.timezone, progress, latest or LATEST)
+    readings = read(
+        paths, plant.tags, plant.files, plant.timezone, progress, latest or LATEST, plant.assets
+    )
     readings.tally.notes += [
         f"{file}: gives {quoted(tag)} in {quoted(unit)}, and the plant file in another unit; "
         "the plant file's was used"

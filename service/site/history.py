@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alarms.ledger import Ledger
 from ingest.files.reader import Readings
 from ingest.files.table import Progress
 from ingest.spelling import quoted, suggest
@@ -16,6 +17,7 @@ from twin.errors import InputError
 from twin.frame import Frame
 
 _ROWS_AT_ONCE = 20_000
+_IMPORT = "import"
 
 
 class Selection(NamedTuple):
@@ -37,6 +39,35 @@ def store_readings(
             stored[asset] += sum(int(np.isfinite(c).sum()) for c in frame.columns.values())
         progress(share)
     return stored, refusals
+
+
+def record_cleanings(readings: Readings, plant: Plant, ledger: Ledger) -> int:
+    """Record each cleaning that the files tell of, once. Gives how many were new.
+
+    One that somebody struck out stays out. One that was under way when the log was last imported
+    moves to its end.
+    """
+    cleanings, new = readings.tally.outages.cleanings, 0
+    ends = {done.event for done in cleanings}
+    with ledger.transaction():
+        logged = ledger.events.changed_since(-1)
+        for done in cleanings:
+            same = [
+                old
+                for old in logged
+                if old.event == done.event
+                or (done.is_recorded_as(old.event) and old.event not in ends)
+            ]
+            unfinished = [
+                old for old in same if old.recorded_by == _IMPORT and old.event.time < done.last
+            ]
+            if same == unfinished and not any(map(done.is_recorded_as, plant.events)):
+                for old in unfinished:
+                    ledger.events.remove(old.id, _IMPORT)
+                if not same or not all(old.removed for old in same):
+                    ledger.events.add(done.event, _IMPORT)
+                    new += not same
+    return new
 
 
 def select(

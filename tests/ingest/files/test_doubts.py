@@ -1,6 +1,8 @@
 """What cannot be read for certain is counted and left out, or refused with its cause."""
 
 import gzip
+import io
+import zipfile
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -8,14 +10,16 @@ import numpy as np
 import openpyxl
 import pytest
 
-from ingest.files import blocks, sorter
+from ingest.files import blocks, sorter, xlsx
 from ingest.files.records import read_numbers
 from ingest.files.tally import Reason
 from tests.ingest.files.tables import TAGS, assert_planted, long, read_back, wide
+from tests.ingest.files.test_forms import CELLS, workbook
 from twin.errors import InputError
 from twin.frame import MINUTE, from_datetime, iso
 
 HEADING = "time,PT-102,Förderstrom\n"
+SHARED_TEXT = b'<row><c t="s"><v>0</v></c></row>'
 MADRID = "Europe/Madrid"
 
 
@@ -49,12 +53,6 @@ def test_a_flag_beside_a_value_is_honoured(heading, tmp_path):
 def test_times_that_lost_their_half_of_the_day_are_pointed_out(tmp_path):
     rows = "".join(f"2024-01-13 {hour % 12 or 12}:00,{hour},0\n" for hour in range(24))
     assert "AM and PM" in read_back(tmp_path, HEADING + rows)[1].warnings()[0]
-
-
-def test_a_date_is_not_carried_past_midnight(tmp_path):
-    content = "Date,Time,PT-102\n2024-01-13,20:00,1\n,23:00,2\n,02:00,3\n"
-    frame, tally = read_back(tmp_path, content)
-    assert (frame.columns["PT-102"].tolist(), tally.left_out) == ([1, 2], {Reason.NO_TIME: 1})
 
 
 def test_each_row_left_out_is_accounted_for(tmp_path):
@@ -124,9 +122,9 @@ REFUSED = {
     "dates in one order": HEADING + "13/01/2024,1,2\n14/01/2024,1,2\n01/15/2024,1,2\n",
     "data0:14: the headings change": wide() + "time,Förderstrom,PT-102\n2024-02-01,1,2\n",
     "data0:14: a quotation mark is never closed": wide() + '2024-02-01,"1,2\n2024-02-02,1,2\n',
-    "as times of day": "Date,Time,PT-102\n2024-01-01,830,1\n2024-01-01,930,1\n",
+    "as times of day": "Date,Time,PT-102\n2024-01-01,early,1\n2024-01-01,late,1\n",
     'write it as "A.PT-102"': "t,asset,tag,value\n2024-01-01,A,PT-102,1\n2024-01-01,B,PT-102,2\n",
-    'cannot read the column "Time"': "Date,Time,PT-102\n45670,0.5,1\n45670,0.75,1\n",
+    'cannot read the column "Time"': "Date,Time,PT-102\n45670,480,1\n45670,1080,1\n",
     "are spans": HEADING + "".join(f"2024-01-13 0{h}:00-0{h + 1}:00,1,2\n" for h in range(4)),
     "is a PDF": "%PDF-1.4\n1 0 obj\n",
     "is JSON, XML or a web page": "<html><table></table></html>",
@@ -149,6 +147,57 @@ def test_a_gzip_bomb_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(blocks, "MAX_EXPANSION", 50)
     with pytest.raises(InputError, match="unpacks to over"):
         read_back(tmp_path, gzip.compress((wide() + (" " * 999 + "\n") * 4000).encode()))
+
+
+@pytest.mark.parametrize("blank", ["\n", "\r\n", " \n", ",,\n"])
+def test_a_flood_of_blank_lines_is_refused(blank, tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "BLOCK", 2**14)
+    monkeypatch.setattr(blocks, "MAX_BLANK_LINES", 15_000)
+    with pytest.raises(InputError, match="blank lines"):
+        read_back(tmp_path, gzip.compress((wide() + blank * 40_000).encode(), 1))
+
+
+def rewritten(member, change):
+    """A sound workbook with one of its parts changed."""
+    sound = zipfile.ZipFile(io.BytesIO(workbook(Data=[["time", *TAGS], *CELLS])))
+    with zipfile.ZipFile(saved := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in sound.namelist():
+            archive.writestr(name, change(sound.read(name)) if member in name else sound.read(name))
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        (lambda: b"<row><c><v>1</v></c></row>" * 900_000, "over 100 times its size"),
+        # The sheet's stated extent stays small.
+        (lambda: b'<row r="900000"><c r="ZZ900000"><v>1</v></c></row>', "reaches to ZZ900000"),
+    ],
+)
+def test_a_small_workbook_that_would_fill_the_memory_is_refused(rows, cause, tmp_path):
+    end = b"</sheetData>"
+    with pytest.raises(InputError, match=cause):
+        read_back(tmp_path, rewritten("sheet1", lambda xml: xml.replace(end, rows() + end)))
+
+
+def test_a_long_text_in_many_cells_counts_each_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(xlsx, "MAX_UNPACKED", 2**20)
+    content = rewritten("sheet1", lambda xml: xml.replace(b"<row", SHARED_TEXT * 40 + b"<row", 1))
+    with zipfile.ZipFile(saved := io.BytesIO(), "w") as archive:
+        source = zipfile.ZipFile(io.BytesIO(content))
+        for name in set(source.namelist()) - {"xl/sharedStrings.xml"}:
+            archive.writestr(name, source.read(name))
+        archive.writestr("xl/sharedStrings.xml", f"<sst><si><t>{'x' * 30_000}</t></si></sst>")
+    with pytest.raises(InputError, match="GB of text"):
+        read_back(tmp_path, saved.getvalue())
+
+
+def test_a_workbooks_error_cells_are_counted(tmp_path):
+    rows = [[None, "time", *TAGS], *([None, *cells] for cells in CELLS)]
+    rows[2][2], rows[5][3], rows[6][3] = "#DIV/0!", "#N/A", "#N/A"
+    frame, tally = read_back(tmp_path, workbook(Cover=[["#REF!"]], Data=[[], *rows]))
+    assert tally.words == {"#DIV/0!": 1, "#N/A": 2}
+    assert np.flatnonzero(np.isnan(frame.columns[TAGS[1]])).tolist() == [4, 5]
 
 
 def test_a_sheet_with_a_far_cell_is_refused_unread(tmp_path):

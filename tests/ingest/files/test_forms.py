@@ -21,13 +21,15 @@ def german(value):
     return f"{value:,}".translate(str.maketrans(",.", ".,"))
 
 
-def workbook(**sheets):
+def workbook(merged=(), **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
     book.save(saved := io.BytesIO())
     return saved.getvalue()
 
@@ -87,6 +89,13 @@ FORMS = {
     "arabic": wide("%d/%m/%Y %I:%M %p").replace("AM", "ص").replace(" PM", " م"),
     "chinese": wide("%Y/%m/%d %p %I:%M").replace("AM", "上午").replace(" PM", " 下午"),
     "the plant's own zone": wide("%F %R AST"),
+    "hundredths after a space": wide("%F %T 00"),
+    "a french weekday": wide("mar. %d janv. %Y %Hh%M"),
+    "a time without a colon": wide("%d/%m/%Y %H%M"),
+    "spreadsheet days and their share": wide(
+        lambda m: f"{m.timestamp() // 86400 + 25569:.0f},{m.timestamp() % 86400 / 86400:.8f}",
+        heading="Date,Time",
+    ),
     "compact": wide("%Y%m%d%H%M%S"),
     "offset": wide(lambda moment: moment.astimezone(PLUS_THREE).isoformat()),
     "offset in heading": wide(
