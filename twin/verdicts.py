@@ -6,6 +6,7 @@ These leave the twin, so their numbers are in the shown units.
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from twin.spec.advice import EnergyShare
 from twin.spec.kind import Action
 
 Severity = Literal["warning", "critical"]
@@ -109,3 +110,5 @@ class Status:
     """How many of the rows were not judged, by the reason."""
     notes: list[str]
     cleanings: list[Cleaning]
+    energy: list[EnergyShare] = field(default_factory=list)
+    """Where the energy for each m3 of product went in the last running week, if the kind tells."""

@@ -27,6 +27,8 @@ _MAINTENANCE: dict[Action, EventType] = {
     "swap_rotor": "rotor_swap",
     "replace_membranes": "new_membranes",
     "calibrate": "calibration",
+    "overhaul": "overhaul",
+    "change_cartridges": "overhaul",
 }
 
 

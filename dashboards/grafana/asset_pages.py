@@ -39,7 +39,9 @@ def kind_page(plant: str, assets: Sequence[Asset]) -> Page:
     predicted = [signal for signal in measured if signal.expected]
     page.section("Measured against expected", *(_against(queries, s, assets) for s in predicted))
     page.section("Indicators", *(series_panel(queries, [indicator], TWIN) for indicator in judged))
-    page.section("Performance", *_by_quantity(queries, kind.outputs, TWIN))
+    given = {output.name for asset in assets for output in model_of(asset).outputs()}
+    outputs = [output for output in kind.outputs if output.name in given]
+    page.section("Performance", *_by_quantity(queries, outputs, TWIN))
     others = [signal for signal in measured if not signal.expected]
     page.section("Other readings", *_by_quantity(queries, others, READINGS))
     return page

@@ -23,6 +23,7 @@ _ACTIONS = {
     "replace_membranes": "Replace the membranes",
     "calibrate": "Check an instrument",
     "adjust": "Adjust a setting",
+    "change_cartridges": "Change the cartridges",
     "retrofit": "Consider a retrofit",
 }
 
@@ -133,6 +134,20 @@ class ReportData:
         judged = f"Judged {judged_rows(status):,} of {counted(status.rows, 'row')}."
         reasons = "; ".join(f"{reason} ({count:,})" for reason, count in left_out)
         return f"{judged} Left out: {reasons}." if reasons else judged
+
+    def energy(self, asset: str) -> list[list[str]]:
+        """The parts of its specific energy as a table, with headings and a total; or no rows."""
+        shares = self.statuses[asset].energy
+        columns: dict[str, tuple[int, list[float | None]]] = {
+            "kWh/m3": (2, [share.kwh_per_m3 for share in shares]),
+            f"{self.currency}/m3": (3, [share.cost_per_m3 for share in shares]),
+            f"{self.currency} a day": (0, [share.cost_per_day for share in shares]),
+        }
+        table = [["Energy in the last running week", *(share.title for share in shares), "Total"]]
+        for heading, (places, values) in columns.items():
+            if known := [value for value in values if value is not None]:
+                table.append([heading, *(f"{v:z,.{places}f}" for v in (*known, sum(known)))])
+        return [list(row) for row in zip(*table, strict=True)] if shares else []
 
     def restored(self, asset: str, cleaning: Cleaning) -> str:
         """Each indicator's change from the baseline, before a cleaning and after."""

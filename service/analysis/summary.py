@@ -53,6 +53,8 @@ class Summary:
             lacking = ", ".join(map(words, status.cannot_judge))
             yield from wrapped(f"Not judged (`desaltwin check` says why): {lacking}.", 2, 2)
         yield from self._indicators(name, status)
+        if energy := account.energy(name):
+            yield from (f"  {line}" for line in columns(energy, "<>>>"[: len(energy[0])]))
         if status.cleanings:
             yield "  Cleanings (* recognised from the data), from before to after:"
         for done in status.cleanings:

@@ -55,6 +55,15 @@ class Cleaning(Answer):
     after: dict[str, Number]
 
 
+class EnergyShare(Answer):
+    part: str
+    title: str
+    kwh_per_m3: float
+    cost_per_m3: Number
+    cost_per_day: Number
+    """For a day of running. Both are null with no electricity price."""
+
+
 class OutOfService(Answer):
     since: Time
     by: str
@@ -90,6 +99,9 @@ class Asset(Answer):
     """How many of the rows were not judged, by the reason."""
     notes: list[str]
     cleanings: list[Cleaning]
+    energy: list[EnergyShare]
+    """The parts of a train's specific energy in its last running week, if it has a pump or an
+    exchanger."""
 
 
 class Reading(Answer):

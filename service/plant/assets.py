@@ -45,13 +45,36 @@ def read_assets(
     assets: dict[str, Asset] = {}
     for name in order:
         if name in unlinked and all(other in assets for other in links[name].values()):
-            asset = replace(unlinked[name], links={k: assets[n] for k, n in links[name].items()})
+            asset = replace(
+                unlinked[name],
+                links={key: assets[other] for key, other in links[name].items()},
+                attached=_attached(unlinked[name], unlinked, links, problems),
+            )
             try:
                 model_of(asset)
                 assets[name] = asset
             except InputError as error:
                 problems.add(("assets", name), error)
     return {name: assets[name] for name in tables if name in assets}
+
+
+def _attached(
+    host: Asset,
+    assets: Mapping[str, Asset],
+    links: Mapping[str, Mapping[str, str]],
+    problems: Problems,
+) -> dict[str, Asset]:
+    """By kind, the assets that link to the host and whose signals it reads."""
+    attached: dict[str, Asset] = {}
+    for name, asset in assets.items():
+        keys, kind = [k for k, to in links[name].items() if to == host.name], asset.kind.name
+        if keys and kind in host.kind.attaches and attached.setdefault(kind, asset) is not asset:
+            problems.add(
+                ("assets", name, keys[0]),
+                f"{quoted(host.name)} already has the {kind} {quoted(attached[kind].name)}, and "
+                f"takes one; describe machines in parallel as one asset, or remove {keys[0]} here",
+            )
+    return attached
 
 
 def _kind(name: str, tables: Mapping[str, Any], problems: Problems) -> Kind | None:

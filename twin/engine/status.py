@@ -20,6 +20,7 @@ def status(state: State, group: GroupView, asset: str) -> Status:
     waiting = len(state.resampler.times)
     left_out = {**tracker.left_out, "waiting for a later reading": waiting}
     baseline = tracker.baseline
+    context = group.all().get(asset) if evaluator.asset.attached else None
     return Status(
         kind=kind.name,
         state=(
@@ -48,6 +49,7 @@ def status(state: State, group: GroupView, asset: str) -> Status:
         left_out={reason: count for reason, count in left_out.items() if count},
         notes=[*evaluator.models[tracker.events_done].notes(), *_notes(evaluator, tracker)],
         cleanings=list(state.histories[asset].cleanings),
+        energy=context.model.energy_split(context) if context else [],
     )
 
 

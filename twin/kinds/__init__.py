@@ -13,6 +13,9 @@ from twin.spec.kind import Kind
 NAMES = (
     "ro_train",
     "turbocharger",
+    "pressure_exchanger",
+    "pump",
+    "cartridge_filter",
     "gas_turbine",
     "partial_admission_turbine",
     "pro",

@@ -34,3 +34,15 @@ class Recommendation:
     due: int | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     """JSON values in shown units, each key ending in its unit, such as ``saving_per_day``."""
+
+
+@dataclass(frozen=True)
+class EnergyShare:
+    """One part of the energy for a cubic metre of product. It is in the shown units."""
+
+    part: str
+    title: str
+    kwh_per_m3: float
+    cost_per_m3: float | None
+    cost_per_day: float | None
+    """For a day of running. Both are ``None`` with no electricity price."""

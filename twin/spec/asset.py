@@ -75,13 +75,25 @@ class Asset:
     limits: Mapping[str, float] = field(default_factory=dict)
     """The user's own action limits, by indicator."""
     prices: Prices = Prices()
+    attached: Mapping[str, Asset] = field(default_factory=dict)
+    """By kind, the assets that link to this one and whose signals it reads. They have no links."""
+
+    def sensor(self, signal: str) -> Sensor | None:
+        """``link.signal`` is that of a linked asset, and ``kind.signal`` of an attached one."""
+        name, dot, rest = signal.partition(".")
+        if not dot:
+            return self.sensors.get(signal)
+        other = self.links.get(name) or self.attached.get(name)
+        return other.sensor(rest) if other else None
 
     def has(self, signal: str) -> bool:
-        """Whether it has a signal, measured or assumed; ``link.signal`` asks a linked asset."""
-        link, dot, rest = signal.partition(".")
-        if dot:
-            return link in self.links and self.links[link].has(rest)
-        return signal in self.sensors
+        """Whether it has a signal, measured or assumed."""
+        return self.sensor(signal) is not None
+
+    def measures(self, signal: str) -> bool:
+        """Whether it has a tag for a signal."""
+        sensor = self.sensor(signal)
+        return sensor is not None and sensor.tag is not None
 
     def limit(self, indicator: str) -> float:
         return self.limits.get(indicator, self.kind.indicator[indicator].limit)

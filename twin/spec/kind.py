@@ -25,6 +25,8 @@ Action = Literal[
     "calibrate",
     "replace_membranes",
     "retrofit",
+    "overhaul",
+    "change_cartridges",
 ]
 Direction = Literal[-1, 0, 1]
 FALLS: Direction = -1
@@ -171,6 +173,8 @@ class Kind:
     """Its subclass of ``Model``. ``model_of`` builds one for an asset."""
     links: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Parameters that name another asset, each with the kinds that it may have."""
+    attaches: tuple[str, ...] = ()
+    """Kinds whose signals it reads, as ``kind.signal``. At most one of each may link to it."""
     renewed_by: tuple[str, ...] = ("overhaul",)
     """Maintenance events that replace what the baseline describes, so that a new one is learnt."""
     settling: int = 30 * MINUTE

@@ -11,9 +11,9 @@ from typing import Any, Generic, Self, TypeVar, cast
 import numpy as np
 
 from twin.frame import Floats, Frame, Mask
-from twin.spec.advice import Drift, Recommendation
+from twin.spec.advice import Drift, EnergyShare, Recommendation
 from twin.spec.asset import Asset, Event
-from twin.spec.kind import Cause, Indicator
+from twin.spec.kind import Cause, Indicator, Output
 from twin.spec.parameters import Parameters
 
 P = TypeVar("P", bound=Parameters)
@@ -23,7 +23,7 @@ P = TypeVar("P", bound=Parameters)
 class Signals:
     """An asset's signals at some moments, in SI. One that the plant lacks reads as all NaN.
 
-    Those of linked assets are there too, as ``link.signal``.
+    Those of linked and attached assets are there too, as ``link.signal`` and ``kind.signal``.
     """
 
     size: int
@@ -122,6 +122,10 @@ class Model(ABC, Generic[P]):
         choices = [(need,) if isinstance(need, str) else need for need in indicator.needs]
         return [" or ".join(any_of) for any_of in choices if not any(map(self.asset.has, any_of))]
 
+    def outputs(self) -> list[Output]:
+        """Those of its kind's outputs that are worth a place on a dashboard for this asset."""
+        return list(self.asset.kind.outputs)
+
     def notes(self) -> list[str]:
         """What a user should know about how this asset is judged, such as an assumption."""
         return []
@@ -140,6 +144,10 @@ class Model(ABC, Generic[P]):
     def refine(self, cause: Cause, context: AdviceContext) -> Cause:
         """A closer name for a cause just found, where the indicators alone cannot give it."""
         return cause
+
+    def energy_split(self, context: AdviceContext) -> list[EnergyShare]:
+        """Where the energy for each m3 of product has lately gone, with its attached assets."""
+        return []
 
     def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
         """The advice that stands today. Asked once a day, from the end of the baseline.

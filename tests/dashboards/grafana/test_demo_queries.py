@@ -1,7 +1,9 @@
 """Every query, on a real InfluxDB that the service has filled from the demo's readings."""
 
 import html
+import re
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -45,13 +47,22 @@ def viewers(influxdb, tmp_path_factory):
 
 
 def test_every_query_of_every_panel_returns_a_value_in_each_column(viewers):
+    def is_whole(viewer, query):
+        rows = viewer.rows(query)
+        return rows and all(any(row.get(column) is not None for row in rows) for column in rows[0])
+
+    # Only the second train has an exchanger, and so a mixed feed and a split of its energy.
+    second = replace(viewers["ro_train"])
+    second.chosen["asset"] = "second_train"
     empty = [
         f"{name}: {panel['title']}: {target['query']}"
         for name, viewer in viewers.items()
         for panel in panels(viewer.board)
         for target in panel["targets"]
-        if not (rows := viewer.rows(target["query"]))
-        or any(all(row.get(column) is None for row in rows) for column in rows[0])
+        if not is_whole(
+            second if re.search("mixed_feed|least_energy", target["query"]) else viewer,
+            target["query"],
+        )
     ]
     assert empty == []
 
@@ -60,7 +71,7 @@ def test_each_variable_offers_the_value_that_it_starts_with(viewers):
     for viewer in viewers.values():
         for name, value in viewer.chosen.items():
             assert value in viewer.choices(name)
-    assert viewers["ro_train"].choices("asset") == [TRAIN]
+    assert viewers["ro_train"].choices("asset") == [TRAIN, "second_train"]
     assert viewers["rotor_advisor"].choices("asset") == [TURBO]
     assert viewers["rotor_advisor"].choices("train") == [TRAIN]
 

@@ -78,7 +78,7 @@ class InstrumentMap:
                     self.instruments.append(Instrument(asset.name, signal, sensor))
                 self.own[asset.name][name] = known[key]
         self.inputs = {asset.name: dict(self._inputs(asset)) for asset in assets}
-        """The same, with the signals of the assets that each is linked to."""
+        """The same, with the signals of the assets that each is linked to or has attached."""
 
         self.assumed = np.array([i.assumed for i in self.instruments])
         self.constants = np.array([i.sensor.value for i in self.instruments], float)
@@ -91,7 +91,7 @@ class InstrumentMap:
 
     def _inputs(self, asset: Asset) -> Iterator[tuple[str, int]]:
         yield from self.own[asset.name].items()
-        for link, other in asset.links.items():
+        for link, other in {**asset.links, **asset.attached}.items():
             yield from ((f"{link}.{name}", column) for name, column in self._inputs(other))
 
     def accuracy(self, values: Floats) -> Floats:

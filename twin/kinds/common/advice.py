@@ -77,6 +77,22 @@ def cleaning_date(
     return context.time + int(max(wait, 0)) * DAY if wait <= _HORIZON else None
 
 
+def cheapest_date(
+    context: AdviceContext, costly: str, daily_loss: float | None, cost: float | None
+) -> int | None:
+    """When a repair of wear that shows in ``costly`` pays; with no prices, that one's limit."""
+    drift, limit = context.drift[costly], context.model.asset.limit(costly)
+    if daily_loss and cost is not None:
+        # Wear that has stopped growing is worth a repair only if that pays back in good time.
+        pays = cost < daily_loss * _HORIZON or drift.rate * drift.change > 0
+        wait = cheapest_wait(drift.change, drift.rate, daily_loss, cost) if pays else math.inf
+    elif drift.rate * drift.change > 0:
+        wait = (limit - abs(drift.change)) / abs(drift.rate)
+    else:
+        wait = 0 if abs(drift.change) >= limit else math.inf
+    return context.time + int(max(wait, 0)) * DAY if wait <= _HORIZON else None
+
+
 def cheapest_wait(change: float, rate: float, daily_loss: float, cost: float) -> float:
     """In days. A loss that grows by ``g`` a day is best cleaned every ``sqrt(2 cost / g)`` days.
 

@@ -10,6 +10,7 @@ from twin.spec import quantities as q
 
 Rise = Annotated[p.PressureDifference, Field(gt=0)]
 Efficiency = Annotated[p.Fraction, Field(ge=0.1)]
+_USUAL_EFFICIENCY = 0.85
 
 
 class RatedPoint(p.Parameters):
@@ -18,10 +19,10 @@ class RatedPoint(p.Parameters):
     pressure_rise: Rise
     """At that flow."""
     speed: p.Speed | None = None
-    """At that point. Without it, the baseline's speed."""
+    """At that point. Without it, it is inferred from the baseline."""
     frequency: Annotated[float, Field(gt=0), p.InUnits(FREQUENCY)] | None = None
     """The same for a pump whose signal is its drive's frequency."""
-    efficiency: Efficiency = 0.85
+    efficiency: Efficiency = _USUAL_EFFICIENCY
     """Of the pump alone, where its power is not measured."""
     npsh_required: Annotated[float, Field(gt=0), p.InUnits(HEAD)] | None = None
     """Without it there is no suction margin."""
@@ -51,6 +52,16 @@ class Pump(p.Parameters):
     """Of the motor with any drive, where the power is not measured."""
     overhaul_cost: p.Money | None = None
     """Of one overhaul, with parts, labour and the water not made meanwhile."""
+
+    @property
+    def hydraulic_efficiency(self) -> float:
+        """Of the pump alone, at its best."""
+        stated = [point.efficiency for point in self.curve if point.efficiency]
+        return max(stated, default=self.rated.efficiency if self.rated else _USUAL_EFFICIENCY)
+
+    @property
+    def overall_efficiency(self) -> float:
+        return self.hydraulic_efficiency * self.motor_efficiency
 
     @model_validator(mode="after")
     def _has_a_usable_curve(self) -> Self:

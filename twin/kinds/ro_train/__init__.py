@@ -2,6 +2,7 @@
 
 from twin.kinds.ro_train.calculator import CALCULATOR
 from twin.kinds.ro_train.indicators import CAUSES, INDICATORS
+from twin.kinds.ro_train.loop import EXCHANGER, PUMP
 from twin.kinds.ro_train.model import RoTrain
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.signals import OUTPUTS, SIGNALS
@@ -19,6 +20,7 @@ KIND = Kind(
     causes=CAUSES,
     model=RoTrain,
     links={"feed_from": ("ro_train",)},
+    attaches=(EXCHANGER, PUMP),
     renewed_by=("new_membranes", "overhaul"),
     calculators=(CALCULATOR,),
 )

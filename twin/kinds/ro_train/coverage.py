@@ -26,13 +26,15 @@ def missing(asset: Asset, plumbing: Plumbing, indicator: Indicator, lacks: list[
         lacks.append("two of feed_flow, permeate_flow, brine_flow and reported_recovery")
     if name == "salt_balance" and not plumbing.reads_feed_salinity:
         lacks.append(_FEED_SALT)
+    if name == "salt_balance" and plumbing.loop and plumbing.loop.by_brine:
+        lacks.append("the exchanger's hp_outlet_conductivity or membrane_feed_conductivity")
     if indicator.role is Role.HEALTH:
         if not (plumbing.reads_feed_salinity or plumbing.probes["brine"]):
             lacks.append(f"{_FEED_SALT} (a tag, or an assumed value)")
         if not plumbing.knows_temperature:
             lacks.append("feed_temperature (a tag, or an assumed value)")
     witnesses = [signal for signal in _witnesses(plumbing, name) if asset.has(signal)]
-    if not lacks and all(asset.sensors[signal].tag is None for signal in witnesses):
+    if not lacks and not any(map(asset.measures, witnesses)):
         lacks.append(f"a tag for {' or '.join(witnesses)}, since an assumed value shows no change")
     return lacks
 
@@ -40,16 +42,17 @@ def missing(asset: Asset, plumbing: Plumbing, indicator: Indicator, lacks: list[
 def _witnesses(plumbing: Plumbing, indicator: str) -> tuple[str, ...]:
     """The signals in which its change would show. One of them at least must be measured."""
     feed, permeate, brine = plumbing.probes.values()
+    flows = (*_FLOWS, *(name for source in plumbing.borrowed.values() for name in source.terms))
     return {
         "salt_permeability": (permeate,),
         "pressure_drop_coefficient": (plumbing.outlet,),
         "lead_pressure_drop_coefficient": ("interstage_pressure",),
         "last_pressure_drop_coefficient": (plumbing.last_outlet,),
-        "flow_balance": _FLOWS,
+        "flow_balance": flows,
         "salt_balance": (feed, brine),
         "pressure_balance": ("brine_pressure", "differential_pressure"),
         "feed_salinity": (feed or brine,),
-    }.get(indicator, ("feed_pressure", *_FLOWS))
+    }.get(indicator, ("feed_pressure", *flows))
 
 
 def notes(asset: Asset, plumbing: Plumbing) -> Iterator[str]:
@@ -70,6 +73,15 @@ def notes(asset: Asset, plumbing: Plumbing) -> Iterator[str]:
         )
     if asset.has("reported_recovery") and plumbing.flows > 1 and not plumbing.by_recovery:
         yield "The model goes by the flows, and not by reported_recovery."
+    for flow, source in plumbing.borrowed.items():
+        meters = " and ".join(name.replace(".", "'s ") for name in source.terms)
+        yield f"The {flow} follows from {meters.replace('pressure_exchanger', 'exchanger')}."
+    if plumbing.loop and not plumbing.loop.sees_mixing:
+        yield (
+            "No conductivity shows the exchanger's mixing, so it is assumed to be "
+            f"{q.FRACTION.show(plumbing.loop.rating.rated_mixing)} (`rated_mixing`), and a stalled "
+            "rotor can look like fouling."
+        )
     for stream, probe in plumbing.probes.items():
         for spare in f"{stream}_conductivity", f"{stream}_tds":
             if spare != probe and asset.has(spare):

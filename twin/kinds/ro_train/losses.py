@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from twin.frame import Floats, Frame, Mask, Times
 from twin.kinds.common.advice import SECONDS_A_DAY
+from twin.kinds.ro_train.loop import EXCHANGER, Rating
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.streams import first_known
 from twin.physics.ro_train import Feed, Membranes
@@ -36,7 +38,8 @@ def losses(context: AdviceContext, clean: Membranes, days: Frame) -> Losses:
     no longer reach it, what clean membranes would have added is lost water; the rest is energy.
     """
     parameters: RoParameters = context.model.parameters
-    feed = Feed(*map(days.column, ("inflow", "inlet_temperature", "feed_salinity")))
+    salinity = first_known(days.column("mixed_feed_salinity"), days.column("feed_salinity"))
+    feed = Feed(days.column("inflow"), days.column("inlet_temperature"), salinity)
     permeate = days.column("flux") * clean.train.area
 
     def both(name: str, unread: float) -> Floats:
@@ -81,6 +84,9 @@ def _energy_recovery(context: AdviceContext) -> float:
     parameters: RoParameters = context.model.parameters
     if parameters.energy_recovery is not None:
         return parameters.energy_recovery
+    if exchanger := context.model.asset.attached.get(EXCHANGER):
+        # Its drops do not grow with the pressure, so it returns all of a rise but for its leakage.
+        return 1 - cast(Rating, exchanger.parameters).rated_leakage
     for other in context.served:
         if other.model.asset.kind.name == "turbocharger" and "efficiency" in other.drift:
             return other.drift["efficiency"].baseline

@@ -12,7 +12,8 @@ import numpy as np
 
 from twin.asset import Asset
 from twin.frame import Floats, Mask
-from twin.kinds.ro_train import cleaning, coverage, trends
+from twin.kinds.common.sources import medians
+from twin.kinds.ro_train import cleaning, coverage, energy, trends
 from twin.kinds.ro_train.inverse import Inverse
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.streams import Plumbing, Streams, first_known
@@ -20,8 +21,8 @@ from twin.kinds.ro_train.tuning import Tuning
 from twin.physics.ro_train import Membranes
 from twin.physics.ro_train.train import warmth
 from twin.spec import quantities as q
-from twin.spec.advice import Recommendation
-from twin.spec.kind import Cause, Indicator
+from twin.spec.advice import EnergyShare, Recommendation
+from twin.spec.kind import Cause, Indicator, Output
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
 
 COEFFICIENTS = ("water_permeability", "salt_permeability", "pressure_drop_coefficient")
@@ -98,7 +99,7 @@ class RoTrain(Model[RoParameters]):
 
     def calibrate(self, signals: Signals) -> Calibration:
         streams = self._plumbing.read(signals)
-        calibration = _medians(
+        calibration = medians(
             {
                 **trends.terms(self._train, signals, streams),
                 "permeate_pressure": signals["permeate_pressure"],
@@ -109,11 +110,11 @@ class RoTrain(Model[RoParameters]):
 
         def refit() -> dict[str, Floats]:
             values = self._inverse(signals, streams, calibration).whole()
-            calibration.update(_medians({name: values[name] for name in COEFFICIENTS}))
+            calibration.update(medians({name: values[name] for name in COEFFICIENTS}))
             return values
 
         # The conditions, and rows that lack a reading, need the coefficients roughly.
-        usual = _medians({**refit(), "salt_balance": streams.salt_balance})
+        usual = medians({**refit(), "salt_balance": streams.salt_balance})
         prior = self._prior.reconcile(usual["salt_balance"], usual["conductivity_error"])
         calibration.update(vars(prior))
         calibration.update(vars(prior.learn(refit(), warmth(streams.inlet_temperature))))
@@ -131,13 +132,15 @@ class RoTrain(Model[RoParameters]):
             "salt_passage": streams.salt_passage,
             "pressure_drop": trends.pressure_drop(self._train, signals, streams),
         }
+        if self._plumbing.loop:
+            values["mixed_feed_salinity"] = streams.membrane_feed_salinity
         if self._by_stage:
             values |= inverse.by_stage(values["salt_permeability"])
         recovery = values["recovery"]
         idling = streams.product_flow < _LEAST_LOAD * calibration["permeate_flow"]
         idling |= (recovery < _LEAST_RECOVERY) | (recovery > _MOST_RECOVERY)
         inputs = (
-            recovery + streams.feed_salinity + streams.inlet_temperature + signals["feed_pressure"]
+            recovery + streams.feed.salinity + streams.inlet_temperature + signals["feed_pressure"]
         )
         unsolved = np.isfinite(inputs) & np.isnan(values["water_permeability"]) & ~idling
         skipped = {
@@ -180,7 +183,11 @@ class RoTrain(Model[RoParameters]):
             "required_pressure": on_target.feed_pressure,
             "lead_flux": on_target.lead_flux,
             **trends.normalised(self._train, signals, streams, calibration),
+            **energy.split(self.asset, self._plumbing, signals, streams, expected.brine_pressure),
         }
+
+    def energy_split(self, context: AdviceContext) -> list[EnergyShare]:
+        return energy.shares(context, self._train.area)
 
     def _healthy(self, signals: Signals, calibration: Calibration) -> Membranes:
         healthy = self.membranes(calibration)
@@ -195,6 +202,14 @@ class RoTrain(Model[RoParameters]):
         if indicator.name.startswith(("lead_", "last_")) and len(self._train.stages) == 1:
             return ["a second stage"]
         return coverage.missing(self.asset, self._plumbing, indicator, super().missing(indicator))
+
+    def outputs(self) -> list[Output]:
+        def is_given(name: str) -> bool:
+            if name == "mixed_feed_salinity":
+                return self._plumbing.loop is not None
+            return bool(self.asset.attached) or not name.endswith("_energy")
+
+        return [output for output in super().outputs() if is_given(output.name)]
 
     def notes(self) -> list[str]:
         return list(coverage.notes(self.asset, self._plumbing))
@@ -226,8 +241,3 @@ def _deposit(context: AdviceContext) -> tuple[float, bool]:
 def _with(membranes: Membranes, values: Mapping[str, float]) -> Membranes:
     known: dict[str, Any] = {name: value for name, value in values.items() if math.isfinite(value)}
     return replace(membranes, **known)
-
-
-def _medians(columns: Mapping[str, Floats]) -> Calibration:
-    known = {name: column[np.isfinite(column)] for name, column in columns.items()}
-    return Calibration({name: float(np.median(v)) for name, v in known.items() if len(v)})

@@ -112,7 +112,9 @@ class RoParameters(p.Parameters):
     """Of the feed pump with its motor, for the cost of fouling."""
     energy_recovery: p.Fraction | None = None
     """The share of the brine's pressure that is recovered, for the cost of fouling. Without it,
-    that of the train's turbocharger, or else 90 % for seawater and none for other waters."""
+    that of its turbocharger or exchanger, or else 90 % for seawater and none for other waters."""
+    supply_energy: Annotated[float, Field(ge=0), p.InUnits(q.ENERGY_PER_VOLUME)] | None = None
+    """For each m3 of feed that is drawn in and pre-treated."""
 
     @field_validator("element_area")
     @classmethod

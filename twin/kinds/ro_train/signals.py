@@ -8,6 +8,7 @@ from twin.spec.kind import Output, Signal, Tolerance
 _BAR = 1e5
 _MICROSIEMENS = q.CONDUCTIVITY.scale
 _PASSAGE = replace(q.FRACTION, decimals=2)
+_ENERGY = q.ENERGY_PER_VOLUME
 
 # Membranes settle within minutes, so only a move as large as a change of set point is unsteady.
 _STEADY_FLOW = Tolerance(relative=0.08)
@@ -103,7 +104,9 @@ SIGNALS = (
         plausible=(q.ZERO_CELSIUS - 2, q.ZERO_CELSIUS + 60),
         assumed_accuracy=Tolerance(5.0),
     ),
-    _conductivity("feed_conductivity", "Of the feed, at 25 °C", 3, expected=False),
+    _conductivity(
+        "feed_conductivity", "Of the feed ahead of any exchanger, at 25 °C", 3, expected=False
+    ),
     _conductivity("permeate_conductivity", "Of all the permeate, at 25 °C", 0.05, expected=True),
     _conductivity("brine_conductivity", "Of the brine, at 25 °C", 3, expected=True),
     _tds("feed", 1.5, expected=False),
@@ -124,4 +127,11 @@ OUTPUTS = (
     Output("lead_flux", q.FLUX, "Through the first element, when the train makes its target"),
     Output("inflow", q.FLOW, "The feed flow, whether measured or from the other two"),
     Output("inlet_temperature", q.TEMPERATURE, "The feed's, whether measured here or upstream"),
+    Output("mixed_feed_salinity", q.SALINITY, "What the membranes get, after an exchanger"),
+    Output("specific_energy", _ENERGY, "For each m3 of permeate: the sum of the next five"),
+    Output("least_energy", _ENERGY, "The least that this water needs at this recovery"),
+    Output("membrane_energy", _ENERGY, "What the membranes and their pressure drop add"),
+    Output("pump_energy", _ENERGY, "What the pump, its motor and any throttle valve add"),
+    Output("recovery_energy", _ENERGY, "What the energy recovery adds, with booster and mixing"),
+    Output("supply_energy", _ENERGY, "What the intake and pre-treatment add"),
 )

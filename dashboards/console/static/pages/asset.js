@@ -10,6 +10,7 @@ import { diagram } from "../diagrams/diagram.js";
 import { newestTime, readingOf } from "../diagrams/reading.js";
 import { adviceRow, byPriority } from "../parts/advice.js";
 import { alarmRow, byUrgency } from "../parts/alarm.js";
+import { energyPanel } from "../parts/energy.js";
 import { recordButton } from "../parts/event.js";
 import { indicatorRow, indicatorsOf, scaleKey } from "../parts/indicator.js";
 import { serviceButton, statusBadge } from "../parts/status.js";
@@ -106,6 +107,7 @@ function view(asset, trends) {
       ),
     ),
     !roomBeside && advised,
+    energyPanel(asset),
     trends.view(),
     readings(asset),
     caveats(asset),

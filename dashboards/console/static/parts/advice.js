@@ -18,10 +18,19 @@ const TITLES = {
   calibrate: "Check an instrument",
   design_rotor: "Have a rotor made",
   replace_membranes: "Replace the membranes",
+  overhaul: "Plan an overhaul",
+  change_cartridges: "Change the cartridges",
   retrofit: "Consider a retrofit",
   adjust: "Adjust the operating point",
 };
-const LOGGED = ["clean", "swap_rotor", "replace_membranes", "calibrate"];
+const LOGGED = [
+  "clean",
+  "swap_rotor",
+  "replace_membranes",
+  "calibrate",
+  "overhaul",
+  "change_cartridges",
+];
 
 export function titleOf({ action, rotor }) {
   return action === "swap_rotor" ? `Swap to the ${rotor} rotor` : (TITLES[action] ?? words(action));

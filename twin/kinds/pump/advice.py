@@ -1,0 +1,114 @@
+"""When a pump's overhaul pays, and whether it suits its suction and its duty."""
+
+from typing import Any, cast
+
+import numpy as np
+
+from twin.kinds.common.advice import a_day_of, cheapest_date, in_money, recent, stands
+from twin.kinds.pump.machines import stated_curve
+from twin.kinds.pump.parameters import Pump
+from twin.kinds.pump.signals import HEAD
+from twin.spec import quantities as q
+from twin.spec.advice import Drift, Recommendation
+from twin.spec.model import AdviceContext
+
+LEAST_MARGIN = 1.3
+"""Of the NPSH available over that required, at which the head has already fallen by 3 %."""
+PREFERRED = 0.7, 1.2
+"""The preferred operating region of ANSI/HI 9.6.3, as shares of the flow of best efficiency."""
+_LASTING_DAYS = 14  # of running outside that region, before another pump is worth a thought
+_MARGIN_BAND, _SHARE_BAND = 0.2, 0.06
+# By which of the indicators have fallen.
+_SUSPECTS = {
+    ("efficiency", "head"): "Less head for more power points to the wear rings.",
+    ("efficiency",): "More power alone points to the bearings or rubbing; check the power meter.",
+    ("head",): "Less head points to an eroded impeller or the wear rings.",
+}
+_SLIPPING = "Less flow at the same speed points to the valves, the port plate or the pistons."
+
+
+def advise(context: AdviceContext) -> list[Recommendation]:
+    found = _overhaul(context), _suction(context), _mismatch(context)
+    return [advice for advice in found if advice]
+
+
+def lacks_suction(context: AdviceContext) -> bool:
+    return recent(context.days, "suction_margin", 1) < LEAST_MARGIN
+
+
+def _overhaul(context: AdviceContext) -> Recommendation | None:
+    fallen = {n: d for n, d in sorted(context.drift.items()) if not d.held and -d.change > d.band}
+    if "pump_wear" not in context.causes or not fallen:
+        return None
+    cost, prices = cast(Pump, context.model.parameters).overhaul_cost, context.model.asset.prices
+    falls = (
+        f"{name.replace('_', ' ')} is down {q.FRACTION.show(-drift.change)}"
+        for name, drift in fallen.items()
+    )
+    summary = f"The pump's {' and its '.join(falls)}."
+    power = _extra_power(context, fallen)
+    details: dict[str, Any] = {}
+    daily = a_day_of(power, prices.electricity)
+    if power > 0:
+        ending, details = in_money(daily, prices, "An overhaul", cost)
+        summary += f" That takes {q.POWER.show(power)} more{ending}"
+        details["extra_power_kw"] = round(q.POWER.from_si(power), 2)
+    if cost is not None:
+        details["one_off_cost"] = cost
+    summary += f" {_SUSPECTS.get(tuple(fallen), _SLIPPING)} Plan an overhaul."
+    due = cheapest_date(context, next(iter(fallen)), daily, cost)
+    return Recommendation("overhaul", summary, due=due, details=details)
+
+
+def _extra_power(context: AdviceContext, fallen: dict[str, Drift]) -> float:
+    """Over what the healthy pump would draw. With no power meter, only slip can be priced."""
+    healthy = recent(context.days, "expected_power")
+    if efficiency := context.drift.get("efficiency"):
+        throttled = context.model.parameters.drive == "fixed_speed" and "head" in context.drift
+        head = 1 + context.drift["head"].change if throttled else 1.0
+        return np.nan if efficiency.held else healthy * (head / (1 + efficiency.change) - 1)
+    slip = fallen.get("volumetric_efficiency")
+    return healthy * (1 / (1 + slip.change) - 1) if slip else np.nan
+
+
+def _suction(context: AdviceContext) -> Recommendation | None:
+    margin, available = (recent(context.days, n, 1) for n in ("suction_margin", "npsh_available"))
+    if not stands(context, "suction", 1 + (LEAST_MARGIN - margin) / _MARGIN_BAND):
+        return None
+    wanted = available * (LEAST_MARGIN + _MARGIN_BAND) / margin
+    raised = round((wanted - available) / 10, 2)  # bar
+    return Recommendation(
+        "adjust",
+        f"The pump has {HEAD.show(available)} of suction head, {margin:.2f} times what it "
+        f"requires, and may cavitate. Raise its suction pressure by {raised:.2f}"
+        " bar: check the cartridge filter, the supply pump and the suction valve.",
+        due=context.time,
+        details={"raise_suction_bar": raised},
+    )
+
+
+def _mismatch(context: AdviceContext) -> Recommendation | None:
+    """Priced against a pump of the same best efficiency whose best flow is today's."""
+    curve, prices = stated_curve(context.model.parameters), context.model.asset.prices
+    share = recent(context.days, "best_flow_share", _LASTING_DAYS)
+    outside = max(PREFERRED[0] - share, share - PREFERRED[1])
+    if curve is None or not stands(context, "mismatch", 1 + outside / _SHARE_BAND):
+        return None
+    drawn = recent(context.days, "expected_power", _LASTING_DAYS)
+    power = drawn * (1 - float(curve.relative_efficiency(share)))
+    ending, details = in_money(a_day_of(power, prices.electricity), prices)
+    flow, rise = (
+        recent(context.days, n, _LASTING_DAYS) for n in ("delivered_flow", "pressure_rise")
+    )
+    return Recommendation(
+        "retrofit",
+        f"The pump runs at {q.FRACTION.show(share)} of its best flow, outside the preferred "
+        f"{100 * PREFERRED[0]:.0f} to {100 * PREFERRED[1]:.0f} %, which shortens the life of its "
+        f"bearings and seals. One made for {q.FLOW.show(flow)} and {q.PRESSURE.show(rise)} would "
+        f"draw {q.POWER.show(power)} less{ending}",
+        details=details
+        | {
+            "flow_m3_h": round(q.FLOW.from_si(flow), 1),
+            "pressure_rise_bar": round(q.PRESSURE.from_si(rise), 1),
+        },
+    )
