@@ -1,10 +1,11 @@
 """The one JSON shape of alarms, advice and events, shared by ``analyze``, the API and webhooks."""
 
+from dataclasses import asdict
 from typing import Any
 
 from twin.asset import Event
 from twin.frame import iso
-from twin.verdicts import Advice, Finding, Forecast
+from twin.verdicts import Advice, Finding, Forecast, Outcome
 
 Record = dict[str, Any]
 
@@ -55,7 +56,14 @@ def advice_record(advice: Advice) -> Record:
         "withdrawn_at": moment(advice.withdrawn_at),
         "summary": advice.summary,
         "details": advice.details,
+        "outcome": outcome_record(advice.outcome),
     }
+
+
+def outcome_record(outcome: Outcome | None) -> Record | None:
+    if outcome is None:
+        return None
+    return asdict(outcome) | {"done_at": iso(outcome.done_at), "until": iso(outcome.until)}
 
 
 def event_record(event: Event) -> Record:

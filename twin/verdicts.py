@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from twin.spec.advice import EnergyShare
 from twin.spec.kind import Action
+from twin.spec.outcome import Verdict
 
 Severity = Literal["warning", "critical"]
 
@@ -50,6 +51,22 @@ class Finding:
         self.latest = self.latest or self.evidence
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """What advice gave once it was followed, measured at the conditions of its promise."""
+
+    promised_per_day: float | None
+    measured_per_day: float | None
+    """Both are money for a running day, and ``None`` without prices."""
+    verdict: Verdict
+    summary: str
+    done_at: int
+    one_off_cost: float | None
+    days: int
+    """Of running for which the saving has counted, from ``done_at`` up to ``until``."""
+    until: int
+
+
 @dataclass
 class Advice:
     """One recommendation, from when it is first given until it no longer stands."""
@@ -62,6 +79,7 @@ class Advice:
     due: int | None = None
     withdrawn_at: int | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    outcome: Outcome | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The properties of CO2 that the cycle needs, from Span and Wagner's equation of state."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -63,3 +65,48 @@ def condensed(pressure: ArrayLike, temperature: ArrayLike) -> Floats:
     """
     liquid = saturation_temperature(pressure) - 5 * _K
     return np.where(np.asarray(temperature) > liquid, liquid, temperature)
+
+
+_BAR, _ISOBARS = 1e5, 205
+_ENTHALPIES = np.arange(100e3, 760e3, 2e3)
+
+
+class Isobars:
+    """The temperature along isobars, into the two-phase region too, for integrals over a cooler.
+
+    It is linear between whole bars and steps of 2 kJ/kg. That is within 0.02 K, or 0.2 K on the
+    saturation line, and many times quicker than ``temperature`` near the critical point.
+    """
+
+    def __init__(self, pressure: ArrayLike) -> None:
+        """``pressure`` is absolute, in Pa."""
+        bars = np.asarray(pressure) / _BAR
+        known = (bars > 10) & (bars < _ISOBARS)
+        below = np.where(known, bars, 100).astype(int)
+        used, rows = np.unique(below, return_inverse=True)
+        self._low, self._high = (
+            np.ravel([_isobar(bar + up) for bar in used.tolist()]) for up in (0, 1)
+        )
+        self._start = rows.reshape(below.shape) * len(_ENTHALPIES)
+        self._share = np.where(known, bars - below, np.nan)
+
+    def temperature(self, enthalpy: Floats) -> Floats:
+        """In K, at an ``enthalpy`` in J/kg that broadcasts with the pressure."""
+        place = (enthalpy - _ENTHALPIES[0]) / (_ENTHALPIES[1] - _ENTHALPIES[0])
+        cell = np.fmin(np.fmax(place, 0), len(_ENTHALPIES) - 2).astype(int)
+        left, right, along = self._start + cell, self._start + cell + 1, place - cell
+        low, high = (t[left] * (1 - along) + t[right] * along for t in (self._low, self._high))
+        return np.asarray(low + self._share * (high - low))
+
+
+@cache
+def _isobar(bar: int) -> Floats:
+    """The temperatures at ``_ENTHALPIES``, from states that are dense where the isobar bends."""
+    kelvin = np.r_[225:280:2.5, 280:299:1.0, 299:312:0.2, 312:345:1.0, 345:400:2.5, 400:600:8.0]
+    found = state("CO2", "enthalpy", pressure=bar * _BAR, temperature=kelvin)
+    if bar * _BAR < CRITICAL_PRESSURE:
+        at, ends = bar * _BAR, np.array([0.0, 1.0])
+        kelvin = np.append(kelvin, state("CO2", "temperature", pressure=at, quality=ends))
+        found = np.append(found, state("CO2", "enthalpy", pressure=at, quality=ends))
+    order = np.argsort(found)[: np.isfinite(found).sum()]
+    return np.asarray(np.interp(_ENTHALPIES, found[order], kelvin[order]))

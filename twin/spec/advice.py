@@ -34,6 +34,37 @@ class Recommendation:
     due: int | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     """JSON values in shown units, each key ending in its unit, such as ``saving_per_day``."""
+    basis: Mapping[str, Any] = field(default_factory=dict)
+    """The model's own JSON notes, in SI, for when it checks the result. Users do not see them."""
+    lasts: float = 365.0
+    """The most days for which its saving counts towards the year's total."""
+
+    @property
+    def worth(self) -> float | None:
+        return worth_of(self.details)
+
+    @property
+    def outlay(self) -> float | None:
+        """What the work itself costs."""
+        found: float | None = self.details.get("one_off_cost", self.details.get("cleaning_cost"))
+        return found
+
+
+def worth_of(details: Mapping[str, Any]) -> float | None:
+    """The money a day that advice promises: what it saves, or what waiting costs."""
+    found: float | None = details.get("saving_per_day", details.get("cost_per_day"))
+    return found
+
+
+@dataclass(frozen=True)
+class Concern:
+    """A fault that a model finds by itself, such as a part that was poor from its first day."""
+
+    cause: str
+    series: str
+    """The signal or output that shows it."""
+    evidence: str
+    remedy: str
 
 
 @dataclass(frozen=True)

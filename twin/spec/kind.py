@@ -19,6 +19,7 @@ from twin.spec.quantities import FRACTION, Quantity
 Action = Literal[
     "clean",
     "swap_rotor",
+    "confirm_swap",
     "design_rotor",
     "adjust",
     "inspect",

@@ -11,9 +11,10 @@ from typing import Any, Generic, Self, TypeVar, cast
 import numpy as np
 
 from twin.frame import Floats, Frame, Mask
-from twin.spec.advice import Drift, EnergyShare, Recommendation
+from twin.spec.advice import Concern, Drift, EnergyShare, Recommendation
 from twin.spec.asset import Asset, Event
 from twin.spec.kind import Cause, Indicator, Output
+from twin.spec.outcome import WORK, Followed, Gain
 from twin.spec.parameters import Parameters
 
 P = TypeVar("P", bound=Parameters)
@@ -141,8 +142,8 @@ class Model(ABC, Generic[P]):
         """The model once that maintenance is done. Raises ``InputError`` if it cannot apply."""
         return self
 
-    def refine(self, cause: Cause, context: AdviceContext) -> Cause:
-        """A closer name for a cause just found, where the indicators alone cannot give it."""
+    def refine(self, cause: Cause, context: AdviceContext) -> Cause | None:
+        """A closer name for a cause just found, or ``None`` if the change is no fault."""
         return cause
 
     def energy_split(self, context: AdviceContext) -> list[EnergyShare]:
@@ -156,6 +157,22 @@ class Model(ABC, Generic[P]):
         its cause's remedy by itself; a recommendation with the same action takes its place.
         """
         return ()
+
+    def concerns(self, context: AdviceContext) -> Iterable[Concern]:
+        """The faults that it sees today and no indicator's drift shows. Each is an alarm."""
+        return ()
+
+    def followed_at(self, context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+        """When that advice was first carried out from ``since`` on; ``None`` if it was not.
+
+        This goes by the maintenance events. A model that advises a setting looks at its readings.
+        """
+        done = (e for e in context.events if e.time >= since and e.type == WORK.get(advice.action))
+        return next((event.time for event in done if advice.rotor in (None, event.rotor)), None)
+
+    def gain(self, context: AdviceContext, followed: Followed) -> Gain:
+        """What it gave, at like conditions. Asked once, after three whole days of running."""
+        return followed.restored(context.days)
 
 
 def model_of(asset: Asset) -> Model[Any]:

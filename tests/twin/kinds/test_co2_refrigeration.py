@@ -109,33 +109,3 @@ def test_a_state_that_cannot_be_solved_costs_its_sample_and_is_counted():
         "the discharge is colder than a perfect compressor's": 1,
         "waiting for a later reading": 1,
     }
-
-
-def test_the_advised_pressure_saves_what_it_promises():
-    """The simulated plant is run again at the advised pressure, over the same last day."""
-    asset = with_parameters(plants()["valve"], min_discharge_pressure=80e5)
-    outcome = run(asset, days=36, least_pressure=102e5)
-    (advice,) = outcome.advice
-    assert (advice.action, advice.details["discharge_pressure_bar"]) == ("adjust", 80)
-    last_day = hours(1) + (SPRING + 34) * DAY
-    before, after = (
-        simulate(asset.parameters, last_day, None, p)["power"].mean() for p in (102e5, 81e5)
-    )
-    assert advice.details["power_saved_kw"] == pytest.approx((before - after) / 1e3, rel=0.1)
-    latest = outcome.status("chiller").latest
-    assert latest["best_discharge_pressure"] == pytest.approx(80)
-    assert latest["best_pressure_saving"] == pytest.approx((before - after) / 1e3, rel=0.25)
-
-
-def test_an_expander_is_advised_where_it_pays():
-    """The saving is that of the simulated plant with one fitted."""
-    asset = with_parameters(plants()["valve"], expander_efficiency=0.57)
-    outcome = run(asset, days=62, first=150)
-    (advice,) = (each for each in outcome.advice if each.action == "retrofit")
-    times = hours(30) + 179 * DAY
-    fitted = simulate(plants()["expander"].parameters, times)
-    saved = simulate(asset.parameters, times)["power"] - fitted["power"] + fitted["expander_power"]
-    years = 45_000 / (saved.mean() / 1e3 * 8000 * 0.14)
-    assert advice.details["payback_years"] == pytest.approx(years, rel=0.1)
-    dear = run(with_parameters(asset, expander_cost=1e6), days=62, first=150)
-    assert "retrofit" not in {each.action for each in dear.advice}

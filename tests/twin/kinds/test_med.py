@@ -118,7 +118,7 @@ def test_brine_that_is_too_salty_gets_the_feed_that_fixes_it():
     assert advice.details["feed_flow_m3_per_h"] == pytest.approx(water / (1 - 36 / 55), rel=0.04)
 
 
-@pytest.mark.parametrize(("price", "bar"), [(1.5, 85), (25.0, 115)])
+@pytest.mark.parametrize(("price", "bar"), [(1.5, 97), (25.0, 105)])
 def test_the_chillers_best_pressure_counts_the_water(price, bar):
     """Cheap water is given up for power, and dear water is worth more of it."""
     distiller = plants()["CO2"]

@@ -1,29 +1,53 @@
-"""Issue the advice that is new, and withdraw what no longer stands."""
+"""Issue the advice that is new, and withdraw what no longer applies."""
 
 from collections.abc import Iterator
 
+from twin.engine.diagnose.concerns import raise_concerns
 from twin.engine.diagnose.group_view import GroupView
+from twin.engine.diagnose.outcomes import Trial, follow_up
 from twin.spec.advice import Recommendation
 from twin.verdicts import Advice
 
 
 def advise(group: GroupView) -> None:
-    """Ask each model, and add the remedy of each standing finding that it does not speak to."""
-    wanted = {_key(asset, remedy): remedy for asset, remedy in _remedies(group)}
-    for asset, situation in group.all().items():
-        wanted |= {_key(asset, given): given for given in situation.model.advise(situation)}
+    """Ask each model, and add the remedy of each active finding that it does not speak to.
 
-    issued = group.state.advice
-    standing = {_key(a.asset, a): a for a in issued if a.withdrawn_at is None}
-    for key, advice in standing.items():
+    Advice that was followed is not given again until its result is known.
+    """
+    state, contexts = group.state, group.all()
+    follow_up(state.follow_up, contexts, group.time)
+    raise_concerns(state, contexts, group.time)
+    wanted = {_key(asset, remedy): remedy for asset, remedy in _remedies(group)}
+    for asset, context in contexts.items():
+        wanted |= {_key(asset, given): given for given in context.model.advise(context)}
+
+    trials, active = state.follow_up.trials, {}
+    for trial in trials:
+        key = _key(trial.advice.asset, trial.advice)
+        if trial.is_being_measured:
+            wanted.pop(key, None)
+        elif trial.advice.withdrawn_at is None:
+            active[key] = trial
+    for key, trial in active.items():
         if key not in wanted:
-            advice.withdrawn_at = group.time
+            trial.advice.withdrawn_at = group.time
     for key, given in wanted.items():
-        if key not in standing:
-            standing[key] = Advice(key[0], given.action, group.time, "", given.rotor)
-            issued.append(standing[key])
-        advice = standing[key]
-        advice.summary, advice.due, advice.details = given.summary, given.due, dict(given.details)
+        if key not in active:
+            # One piece of work follows one piece of advice: the last that asked for it.
+            trials[:] = [t for t in trials if t.followed or _key(t.advice.asset, t.advice) != key]
+            active[key] = Trial(Advice(key[0], given.action, group.time, "", given.rotor))
+            trials.append(active[key])
+            state.advice.append(active[key].advice)
+        _restate(active[key].advice, given, group.time)
+        if key[0] in contexts:
+            active[key].promise(given, contexts[key[0]])
+
+
+def _restate(advice: Advice, given: Recommendation, now: int) -> None:
+    """Work that is still due now keeps the date on which it fell due."""
+    overdue = advice.due is not None and given.due is not None and advice.due <= given.due <= now
+    advice.summary, advice.details = given.summary, dict(given.details)
+    advice.due = advice.due if overdue else given.due
 
 
 def _key(asset: str, advice: Advice | Recommendation) -> tuple[str, str, str | None, object]:

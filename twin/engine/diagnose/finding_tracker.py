@@ -146,9 +146,11 @@ class FindingTracker:
 
     def _blame_equipment(self, asset: str, which: int, declared: Cause, doubt: str = "") -> None:
         evaluator, cause = self.evaluators[asset], declared
+        situation = self.group.all()[asset]
+        if (refined := situation.model.refine(declared, situation)) is None:
+            return
         if declared is not UNKNOWN:
-            situation = self.group.all()[asset]
-            cause = situation.model.refine(declared, situation)
+            cause = refined
         evidence = wording.equipment(evaluator, self.reviews[asset], which) + doubt
         name = evaluator.indicators[which].name
         finding = Finding(asset, name, cause.name, self.time, evidence, cause.remedy)

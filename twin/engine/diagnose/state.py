@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from twin.engine.diagnose.open_findings import OpenFindings
+from twin.engine.diagnose.outcomes import FollowUp
 from twin.engine.estimate.history import History
 from twin.frame import Mask
 from twin.verdicts import Advice, Finding
@@ -18,6 +19,7 @@ class DiagnosisState:
     memories: dict[str, dict[str, Any]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     advice: list[Advice] = field(default_factory=list)
+    follow_up: FollowUp = field(default_factory=FollowUp)
     advised_on: int = 0
     """How many findings had been raised or cleared when advice was last given."""
     reviews: int = 0

@@ -1,125 +1,66 @@
-"""The best discharge pressure, and whether an expander would pay."""
+"""What a fault costs, and whether an expander would pay."""
 
-from typing import Any, Protocol, runtime_checkable
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from twin.fitting.gaps import first_known
-from twin.frame import DAY, Floats
+from twin.frame import DAY
+from twin.kinds.co2_refrigeration.coolers import running_on
+from twin.kinds.co2_refrigeration.indicators import CAUSES
 from twin.kinds.co2_refrigeration.running import Running
-from twin.kinds.common.advice import SECONDS_A_DAY, last_days
+from twin.kinds.co2_refrigeration.worth import water_made
+from twin.kinds.common.advice import RECENT_DAYS, SECONDS_A_DAY, a_day_of, cleaning_date, in_money
 from twin.physics.co2_refrigeration.choices import payback
-from twin.physics.med.heating import Source
+from twin.properties import co2
 from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
 
-_PRESSURE_STEP, _LEAST_MOVE = 1e5, 2e5
-_WORTH_GIVING, _WORTH_KEEPING = 0.03, 0.01  # shares of the power
-_LASTING = 2 * DAY
 _DAYS_FOR_PAYBACK, _MOST_OF_A_YEAR = 30, 270
 _LONGEST_PAYBACK = 5.0  # years
-
-
-@runtime_checkable
-class Distiller(Protocol):
-    """The model of an asset that this plant heats."""
-
-    def water_from(self, sources: list[Source], context: AdviceContext) -> Floats:
-        """The m3/s that it would make of those sources, run as it is now."""
+_WATER_SAMPLES = 12  # days: a distiller is slow to settle
 
 
 def _recent(context: AdviceContext, days: int) -> Running:
-    return Running(context.model.parameters, last_days(context, days))
+    return running_on(context, context.days.rows(slice(-days, None)))
 
 
-def pressure_advice(context: AdviceContext) -> Recommendation | None:
-    """For the last day's weather and duty, with the gas cooler's outlet as warm as it was."""
+def repair_advice(context: AdviceContext) -> Iterator[Recommendation]:
+    """The remedies of the active faults, with the power that they would bring back."""
     if not len(context.days) or "sensor_fault" in context.causes:
-        return None
-    if not context.served:
-        return _weigh_pressures(context)
-    # Settling a distiller at every pressure is slow, so that is not done daily at one setting.
-    last = context.memory
-    pressure = float(np.nan_to_num(context.days.column("discharge_pressure")[-1]))
-    moved = abs(pressure - last.get("weighed_at", 0)) >= _LEAST_MOVE
-    if moved or context.time >= last.get("weighed_until", 0):
-        given = _weigh_pressures(context)
-        last["weighed"] = [given.summary, dict(given.details)] if given else None
-        last["weighed_at"], last["weighed_until"] = pressure, context.time + 3 * DAY
-    kept = last["weighed"]
-    return Recommendation("adjust", kept[0], details=kept[1]) if kept else None
-
-
-def _weigh_pressures(context: AdviceContext) -> Recommendation | None:
-    pressures, power, water = _alternatives(context)
+        return
     prices = context.model.asset.prices
-    saved, gained = power[0] - power, water - water[0]
-    # In watts of electricity. Water that has no price is not traded away.
-    if prices.water is not None and prices.electricity:
-        worth = saved + gained * prices.water / prices.electricity
-    else:
-        worth = np.where(gained >= 0, saved, np.nan)
-    if not _is_due(context, np.fmax.reduce(worth) / power[0]):
-        return None
-
-    best = int(np.nanargmax(worth))
-    now, target = (pressures[[0, best]] - q.ATMOSPHERE).tolist()
-    saving, gain, value = (float(each[best]) for each in (saved, gained, worth))
-    share = saving / float(power[0])
-    details: dict[str, Any] = {
-        "discharge_pressure_bar": round(q.PRESSURE.from_si(target), 1),
-        "power_saved_percent": round(100 * share, 1),
-    }
-    summary = (
-        f"{'Raise' if target > now else 'Lower'} the discharge pressure from "
-        f"{q.PRESSURE.show(now)} to {q.PRESSURE.show(target)}: the same cooling then takes "
-        f"{abs(share):.1%} {'less' if share > 0 else 'more'} power"
-    )
-    if np.isfinite(_recent(context, 1).flow[0]):
-        details["power_saved_kw"] = round(q.POWER.from_si(saving), 1)
-        summary += f" ({q.POWER.show(abs(saving))})"
-        if water.any():
-            daily = details["water_gained_m3_per_day"] = round(gain * SECONDS_A_DAY, 1)
-            summary += (
-                f" and makes {abs(daily):.1f} m3 {'less' if daily < 0 else 'more'} water a day"
+    for action in ("clean", "inspect"):
+        causes = [c for c in CAUSES if c.action == action and c.name in context.causes]
+        moved = {name: context.drift.get(name) for cause in causes for name in cause.moves}
+        changes = {name: d.change for name, d in moved.items() if d and not d.held}
+        lost = _lost_power(_recent(context, RECENT_DAYS), changes) if changes else 0.0
+        if lost > 0 and "superheat" not in changes:
+            ending, details = in_money(a_day_of(lost, prices.electricity), prices)
+            remedies = " ".join(cause.remedy for cause in causes)
+            yield Recommendation(
+                action,
+                f"{remedies} The same cooling takes {q.POWER.show(lost)} more than it did{ending}",
+                due=cleaning_date(context, "", None, None) if action == "clean" else None,
+                details={"lost_power_kw": round(q.POWER.from_si(lost), 2), **details},
             )
-            summary += " (the distiller stops)" if water[best] == 0 < water[0] else ""
-        if prices.electricity:
-            money = details["saving_per_day"] = round(value * prices.electricity * SECONDS_A_DAY, 2)
-            summary += f", which saves {money:,.0f} {prices.currency} a day"
-    return Recommendation("adjust", f"{summary}.", details=details)
 
 
-def _alternatives(context: AdviceContext) -> tuple[Floats, Floats, Floats]:
-    """Pressures, the present one first, with the power and the water that each would mean."""
-    now = _recent(context, 1)
-    low, high = now.workable_pressures
-    present = np.asarray(now.conditions.discharge_pressure)
-    # Whole bars on the gauge, and none so near that a gauge's error could be the difference.
-    settings = q.ATMOSPHERE + np.arange(0, high, _PRESSURE_STEP)
-    apart = np.abs(settings - present) >= _LEAST_MOVE
-    pressures = np.append(present, settings[apart & (settings >= low) & (settings <= high)])
-    cycle = now.at_pressure(pressures)
-    # Where no duty is known, that of 1 kg/s still gives the saving as a share.
-    flow = first_known(now.flow_of(cycle), now.cycle.cooling / cycle.cooling)
-    water = np.zeros(len(pressures))
-    for served in context.served:
-        at_work = len(served.days) and served.days.times[-1] >= context.days.times[-1] - DAY
-        if at_work and isinstance(served.model, Distiller):
-            water += served.model.water_from(list(cycle.hot_gas(flow)), served)
-    return pressures, now.net_power(cycle, flow), water
-
-
-def _is_due(context: AdviceContext, share: float) -> bool:
-    """Advice comes once a saving has lasted some days, and stands until most of it is gone."""
-    since = context.memory.get("saving_since")
-    standing = since is not None and context.time - since >= _LASTING
-    if not share > (_WORTH_KEEPING if standing else _WORTH_GIVING):
-        context.memory.pop("saving_since", None)
-        return False
-    context.memory.setdefault("saving_since", context.time)
-    return standing
+def _lost_power(now: Running, changes: dict[str, float]) -> float:
+    """In W, against the same plant at the same discharge pressure without those changes."""
+    c, change = now.conditions, defaultdict(float, changes)
+    suction = co2.saturation_pressure(c.evaporating_temperature + change["evaporator_approach"])
+    outlet = c.outlet_temperature - change["gas_cooler_approach"] * now.fans_are_free
+    health = [1 + change["first_compressor_efficiency"], 1 + change["compressor_efficiency"]]
+    sound = now.in_conditions(
+        replace(c, suction_pressure=suction, outlet_temperature=outlet), health
+    )
+    sound = sound.with_expander(sound.expander_efficiency / (1 + change["expander_efficiency"]))
+    return float(np.mean(now.power_of(now.cycle) - now.power_of(sound)))
 
 
 def expander_advice(context: AdviceContext) -> Recommendation | None:
@@ -129,26 +70,47 @@ def expander_advice(context: AdviceContext) -> Recommendation | None:
         return None
     # A purchase is not weighed anew each day.
     if context.time >= context.memory.get("expander_due", 0):
-        year = _recent(context, 365)
-        fitted = year.cycle.with_expander(plant.expander_efficiency)
-        saved = year.power_of(year.cycle) - year.power_of(fitted)
-        saved = saved[np.isfinite(saved)]
-        if len(saved) < _DAYS_FOR_PAYBACK:
+        if (found := _with_an_expander(context)) is None:
             return None
         context.memory["expander_due"] = context.time + _DAYS_FOR_PAYBACK * DAY
-        context.memory["expander_saving"] = [float(saved.mean()), len(saved)]
-    power, days = context.memory["expander_saving"]
-    years = payback(plant.expander_cost, power, plant.yearly_running, prices.electricity)
+        context.memory["expander_saving"] = found
+    power, water, days = context.memory["expander_saving"]
+    lost = water * (prices.water or 0.0)
+    years = payback(plant.expander_cost, power, plant.yearly_running, prices.electricity, lost)
     if years > _LONGEST_PAYBACK:
         return None
-    caveat = " It saves far more in summer than in winter." if days < _MOST_OF_A_YEAR else ""
-    return Recommendation(
-        "retrofit",
+    details: dict[str, Any] = {
+        "power_saved_kw": round(q.POWER.from_si(power), 1),
+        "saving_per_day": round((power * prices.electricity - lost) * SECONDS_A_DAY, 2),
+        "one_off_cost": plant.expander_cost,
+        "payback_years": round(years, 2),
+    }
+    summary = (
         f"An expander in place of the valve would have saved {q.POWER.show(power)} over the last "
         f"{days} days of running, and would repay {plant.expander_cost:,.0f} {prices.currency} in "
-        f"{years:.1f} years.{caveat}",
-        details={
-            "power_saved_kw": round(q.POWER.from_si(power), 1),
-            "payback_years": round(years, 2),
-        },
+        f"{years:.1f} years."
     )
+    if volume := round(water * SECONDS_A_DAY, 1):
+        details["water_lost_m3_per_day"] = volume
+        counted = "which is counted" if prices.water else "which `water_price` would count"
+        summary += f" The distiller would make {volume:.1f} m3 a day less, {counted}."
+    if days < _MOST_OF_A_YEAR:
+        summary += " It saves far more in summer than in winter."
+    return Recommendation("retrofit", summary, details=details)
+
+
+def _with_an_expander(context: AdviceContext) -> list[float] | None:
+    """The mean W that it saves, the m3/s of distillate that it costs, and the days of running.
+
+    The same cooling takes less CO2 with an expander, so less heat reaches a distiller.
+    """
+    efficiency, year = context.model.parameters.expander_efficiency, _recent(context, 365)
+    saved = year.power_of(year.cycle) - year.power_of(year.cycle.with_expander(efficiency))
+    known = np.flatnonzero(np.isfinite(saved))
+    if len(known) < _DAYS_FOR_PAYBACK:
+        return None
+    picked = np.isin(np.arange(len(saved)), known[:: len(known) // _WATER_SAMPLES])
+    some = Running(year.parameters, year.signals.rows(picked))
+    flows = some.flow, some.flow_of(some.cycle.with_expander(efficiency))
+    before, after = (water_made(context, some.cycle, flow) for flow in flows)
+    return [float(saved[known].mean()), float(first_known(before - after, 0.0).mean()), len(known)]

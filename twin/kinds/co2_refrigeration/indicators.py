@@ -16,7 +16,8 @@ INDICATORS = (
         worse=FALLS,
         needs=("suction_temperature", "discharge_temperature"),
         model_error=0.015,
-        error_growth={"pressure_ratio": 0.04, "efficiency_doubt": 1.0},
+        # The published curve falls by 5 % for each unit of the ratio, and a real one may be flat.
+        error_growth={"pressure_ratio": 0.07, "efficiency_doubt": 1.0},
     ),
     Indicator(
         "first_compressor_efficiency",
@@ -26,12 +27,12 @@ INDICATORS = (
         worse=FALLS,
         needs=("suction_temperature", "intermediate_pressure", "first_discharge_temperature"),
         model_error=0.015,
-        error_growth={"first_pressure_ratio": 0.04},
+        error_growth={"first_pressure_ratio": 0.07},
     ),
     Indicator(
         "gas_cooler_approach",
         q.TEMPERATURE_DIFFERENCE,
-        "Outlet temperature above the ambient, at the baseline's load",
+        "Outlet temperature above the ambient, at the baseline's load and pressure",
         limit=4.0,
         worse=RISES,
         needs=("ambient_temperature", _LOAD),

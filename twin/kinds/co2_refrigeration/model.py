@@ -8,19 +8,24 @@ import numpy as np
 from twin.fitting.gaps import first_known, first_reasons
 from twin.fitting.power_law import Observations, PowerLaw, Term, fit_laws, flattened
 from twin.frame import Floats, Mask
-from twin.kinds.co2_refrigeration.advice import expander_advice, pressure_advice
+from twin.kinds.co2_refrigeration.advice import expander_advice, repair_advice
 from twin.kinds.co2_refrigeration.parameters import Co2Parameters
-from twin.kinds.co2_refrigeration.running import Running
-from twin.physics.co2_refrigeration.choices import best_pressure
+from twin.kinds.co2_refrigeration.pressure import pressure_advice, step_gain, step_taken_at
+from twin.kinds.co2_refrigeration.running import LEAST_APPROACH, Running
 from twin.physics.co2_refrigeration.cycle import outlet_enthalpy, reciprocating_efficiency, solve
+from twin.physics.co2_refrigeration.gas_cooler import GasCooler
 from twin.spec.advice import Recommendation
 from twin.spec.kind import Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
+from twin.spec.outcome import Followed, Gain
 from twin.spec.quantities import ATMOSPHERE
 
 _LEAST_LIFT = 5e5  # Pa: with less, the pressures are only equalising after a stop
 _LEAST_POWER = 300.0  # W: crankcase heaters and controls
-_FANS_AT_FULL_SPEED = 1.5  # K above the outlet temperature that they hold
+# The cooler whose outlet answers most to the pressure: its coolant warms in counterflow, and its
+# approach is wider than the thermometers show.
+_WARMING, _HIDDEN_APPROACH = 10.0, 0.5  # K
+_LOST_APPROACH = 15.0  # K: what is allowed for where that cooler would not keep up
 
 # Each compressor's efficiency as a multiple of the published curve, the first compressor first.
 _COMPRESSORS = PowerLaw("first_compressor_efficiency"), PowerLaw("compressor_efficiency")
@@ -43,15 +48,33 @@ class Co2Plant(Model[Co2Parameters]):
         balance = now.power_balance[np.isfinite(now.power_balance)]
         if self._has_thermometers and balance.size:
             fitted["drive_efficiency"] = float(np.median(balance))
+        coolant = now.conditions.outlet_temperature - _HIDDEN_APPROACH
+        coolant = coolant - np.maximum(now.approach, LEAST_APPROACH - _HIDDEN_APPROACH)
+        cooler = GasCooler.fitted(now.cycle, now.flow, coolant, _WARMING)
+        free = now.fans_are_free & np.isfinite(cooler.conductance)
+        if free.any():
+            for name, values in vars(cooler).items():
+                fitted[f"cooler_{name}"] = float(np.median(values[free]))
+        weather = signals["ambient_temperature"][np.isfinite(signals["ambient_temperature"])]
+        fitted["weather_spread"] = float(weather.std()) if weather.size else 0.0
         return fitted
+
+    def _pinch(self, now: Running, calibration: Calibration) -> Floats:
+        """The K by which a clean cooler's approach may have grown, as the pressure is lower."""
+        if "cooler_conductance" not in calibration:
+            return np.zeros(now.signals.size)
+        ambient = now.signals["ambient_temperature"]
+        usual = _GAS_COOLER.healthy(calibration, now.flow * now.cycle.gas_cooler_heat)
+        cooler = GasCooler(calibration["cooler_conductance"], calibration["cooler_coolant_rate"])
+        clean = cooler.settle(now.cycle, now.duty, ambient - _HIDDEN_APPROACH)
+        widest = first_known(clean.conditions.outlet_temperature - ambient, _LOST_APPROACH)
+        return np.where(now.fans_are_free, np.fmax(np.minimum(widest, now.approach) - usual, 0), 0)
 
     def _observations(self, now: Running) -> Observations:
         s, cycle = now.signals, now.cycle
-        outlet = s["gas_cooler_outlet_temperature"]
-        free = outlet > self.parameters.min_outlet_temperature + _FANS_AT_FULL_SPEED
         seen = {
             _GAS_COOLER: (
-                np.where(free, outlet - s["ambient_temperature"], np.nan),
+                np.where(now.fans_are_free, now.approach, np.nan),
                 now.flow * cycle.gas_cooler_heat,
             ),
             _EVAPORATOR: (
@@ -73,7 +96,8 @@ class Co2Plant(Model[Co2Parameters]):
         now = Running(self.parameters, signals)
         cycle, ratios = now.cycle, now.conditions.pressure_ratios
         seen = self._observations(now)
-        values = flattened(seen, calibration)
+        pinch, (approach, heat) = self._pinch(now, calibration), seen[_GAS_COOLER]
+        values = flattened({**seen, _GAS_COOLER: (approach - pinch, heat)}, calibration)
         for law in self._compressors:
             values[law.name] *= reciprocating_efficiency(law.usual(calibration, seen[law][1]))
 
@@ -92,6 +116,7 @@ class Co2Plant(Model[Co2Parameters]):
             "evaporating_temperature": now.conditions.evaporating_temperature,
             "pressure_ratio": np.asarray(ratios[-1]),
             "first_pressure_ratio": np.asarray(ratios[0]),
+            "pinch": pinch,
             "outlet_doubt": doubt,
             "efficiency_doubt": doubt * by_heat_meter,
         }
@@ -129,6 +154,7 @@ class Co2Plant(Model[Co2Parameters]):
         """The healthy plant that gives the same cooling between the same pressures."""
         now = Running(self.parameters, signals)
         approach = _GAS_COOLER.healthy(calibration, health.values["rejected_heat"])
+        approach = approach + health.values["pinch"]
         outlet = np.maximum(
             signals["ambient_temperature"] + approach, self.parameters.min_outlet_temperature
         )
@@ -146,11 +172,10 @@ class Co2Plant(Model[Co2Parameters]):
             cycle = cycle.with_expander(first_known(healthy, self.parameters.expander_efficiency))
         flow = health.values["cooling_delivered"] / cycle.cooling
         drive = calibration.get("drive_efficiency", self.parameters.drive_efficiency)
-        best = best_pressure(lambda p: now.at_pressure(p).cop, *now.workable_pressures)
-        saving = now.power_of(now.cycle) - now.power_of(now.at_pressure(best))
+        best, saving = now.best_pressure()
         return {
             "best_discharge_pressure": best - ATMOSPHERE,
-            "best_pressure_saving": np.maximum(saving, 0),
+            "best_pressure_saving": saving,
             "expected_power": flow * cycle.compressor_work / drive,
             "expected_discharge_temperature": cycle.stages[-1].temperature,
             "expected_gas_cooler_outlet_temperature": outlet,
@@ -187,5 +212,15 @@ class Co2Plant(Model[Co2Parameters]):
         return notes
 
     def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
-        advice = pressure_advice(context), expander_advice(context)
+        advice = *repair_advice(context), pressure_advice(context), expander_advice(context)
         return [each for each in advice if each]
+
+    def followed_at(self, context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+        if advice.action == "adjust":
+            return step_taken_at(context, advice)
+        return super().followed_at(context, advice, since)
+
+    def gain(self, context: AdviceContext, followed: Followed) -> Gain:
+        if followed.advice.action == "adjust":
+            return step_gain(context, followed)
+        return super().gain(context, followed)

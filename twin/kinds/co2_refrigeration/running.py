@@ -1,5 +1,6 @@
 """The cycle that a plant's readings describe."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 from twin.fitting.gaps import first_known
 from twin.frame import Floats, Mask
 from twin.kinds.co2_refrigeration.parameters import Co2Parameters
-from twin.physics.co2_refrigeration.choices import lowest_pressure
+from twin.physics.co2_refrigeration.choices import best_pressure, lowest_pressure
 from twin.physics.co2_refrigeration.cycle import (
     Conditions,
     Cycle,
@@ -17,11 +18,17 @@ from twin.physics.co2_refrigeration.cycle import (
     reciprocating_efficiency,
     solve,
 )
+from twin.physics.co2_refrigeration.gas_cooler import GasCooler
 from twin.properties import co2
 from twin.properties.water.correlation import Values, within
 from twin.spec.model import Signals
 from twin.spec.quantities import ATMOSPHERE
 
+LEAST_APPROACH = 0.1
+"""In K: what a cooler is fitted to where its thermometers show less."""
+_CLEAR_APPROACH, _USUAL_APPROACH = 0.5, 2.0  # K
+_NOMINAL_DUTY = 100e3
+_FANS_AT_FULL_SPEED = 1.5  # K above the outlet temperature that they hold
 _ABOVE_SATURATION = 2.0  # K: further than this is no thermometer's error
 
 
@@ -138,32 +145,59 @@ class Running:
     def power_of(self, cycle: Cycle) -> Floats:
         return self.net_power(cycle, self.flow_of(cycle))
 
-    @property
-    def workable_pressures(self) -> tuple[Floats, float]:
-        """The lowest and highest discharge pressures that may be advised, absolute."""
-        plant = self.parameters
-        lowest = lowest_pressure(self.conditions)
-        return (
-            np.maximum(lowest, plant.min_discharge_pressure + ATMOSPHERE),
-            plant.max_discharge_pressure + ATMOSPHERE,
-        )
-
     @cached_property
-    def _shares_of_curve(self) -> list[Floats]:
-        ratios = self.conditions.pressure_ratios
-        return [
-            stage.efficiency / reciprocating_efficiency(ratio)
-            for stage, ratio in zip(self.cycle.stages, ratios, strict=True)
-        ]
+    def duty(self) -> Floats:
+        """The cooling in W. Where none is known, a nominal one still gives savings as shares."""
+        return first_known(self.flow * self.cycle.cooling, _NOMINAL_DUTY)
 
-    def at_pressure(self, pressure: Floats) -> Cycle:
-        """These machines at another discharge pressure, with the gas cooler's outlet as it is."""
-        tried = replace(self.conditions, discharge_pressure=pressure)
+    @property
+    def approach(self) -> Floats:
+        return self.signals["gas_cooler_outlet_temperature"] - self.signals["ambient_temperature"]
+
+    @property
+    def fans_are_free(self) -> Mask:
+        """Whether the outlet is above the temperature that the fans would slow down to hold."""
+        held = self.parameters.min_outlet_temperature + _FANS_AT_FULL_SPEED
+        return self.signals["gas_cooler_outlet_temperature"] > held
+
+    def in_conditions(self, tried: Conditions, health: Sequence[float] = (1.0, 1.0)) -> Cycle:
+        """These machines in other conditions, each compressor's efficiency over its ``health``.
+
+        Real efficiency curves run from flat to as steep as the published one, so half of its
+        slope is taken.
+        """
+        curve, stages = reciprocating_efficiency, self.cycle.stages
+        ratios = zip(tried.pressure_ratios, self.conditions.pressure_ratios, strict=True)
         efficiencies = [
-            share * reciprocating_efficiency(ratio)
-            for share, ratio in zip(self._shares_of_curve, tried.pressure_ratios, strict=True)
+            stage.efficiency * np.sqrt(curve(then) / curve(now)) / left
+            for stage, (then, now), left in zip(stages, ratios, health[-len(stages) :], strict=True)
         ]
         return solve(tried, efficiencies).with_expander(self.cycle.expander_efficiency)
+
+    def at_pressure(self, pressure: Floats) -> Cycle:
+        """At another discharge pressure. A ``GasCooler`` must still settle its outlet."""
+        return self.in_conditions(replace(self.conditions, discharge_pressure=pressure))
+
+    def best_pressure(self) -> tuple[Floats, Floats]:
+        """The absolute discharge pressure with the highest COP, and the W that it would save.
+
+        The gas cooler is fitted to each row, and is no better than its thermometers can show.
+        """
+        plant, cycle = self.parameters, self.cycle
+        approach = np.maximum(first_known(self.approach, _USUAL_APPROACH), _CLEAR_APPROACH)
+        coolant = self.conditions.outlet_temperature - approach
+        cooler = GasCooler.fitted(cycle, self.duty / cycle.cooling, coolant)
+
+        def settled(pressure: Floats) -> Cycle:
+            tried = self.at_pressure(pressure)
+            return cooler.settle(tried, self.duty, coolant, plant.min_outlet_temperature)
+
+        low = np.maximum(
+            lowest_pressure(self.conditions), plant.min_discharge_pressure + ATMOSPHERE
+        )
+        high = plant.max_discharge_pressure + ATMOSPHERE
+        best = best_pressure(lambda pressure: settled(pressure).cop, low, high, rounds=7)
+        return best, np.maximum(self.power_of(cycle) - self.power_of(settled(best)), 0)
 
     def hot_gas(self) -> list[HotGas]:
         return self.cycle.hot_gas(self.flow)

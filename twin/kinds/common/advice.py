@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 
 from twin.asset import Prices
-from twin.frame import DAY, SECOND, Frame
+from twin.frame import DAY, SECOND, Floats, Frame
+from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext, Signals
+from twin.spec.outcome import Followed
 
 SECONDS_A_DAY = DAY / SECOND
 RECENT_DAYS = 3
 """Of steady running, averaged into "today"."""
+SETTING_LASTS = 90.0
+"""Days for which a setting's saving is counted: it was measured in one season."""
 _HORIZON = 730  # days: a later date means nothing
 
 
@@ -33,6 +37,11 @@ def a_day_of(rate: float, price: float | None) -> float | None:
     return rate * SECONDS_A_DAY * price if price and rate * price > 0 else None
 
 
+def payback_days(cost: float, daily: float) -> int:
+    """In whole days, so that words, tables and details all give the same number."""
+    return max(math.ceil(cost / daily), 1)
+
+
 def in_money(
     daily: float | None, prices: Prices, job: str = "", cost: float | None = None
 ) -> tuple[str, dict[str, Any]]:
@@ -40,15 +49,19 @@ def in_money(
 
     >>> in_money(40.0, Prices(), "A wash", 150)[0]
     ', worth 40 USD a running day. A wash pays back in 4 days.'
+    >>> in_money(2.0, Prices(), "A wash", 5000)[0]
+    ', worth 2 USD a running day. A wash would not pay for itself yet.'
     """
     if daily is None:
         return ".", {}
     ending = f", worth {daily:,.0f} {prices.currency} a running day."
     details = {"saving_per_day": round(daily, 2)}
     if cost:
-        days = math.ceil(cost / daily)
+        days, details["one_off_cost"] = payback_days(cost, daily), cost
+        if days > _HORIZON:
+            return f"{ending} {job} would not pay for itself yet.", details
         ending += f" {job} pays back in {days:,} day{'s' * (days > 1)}."
-        details["payback_days"] = round(cost / daily, 1)
+        details["payback_days"] = days
     return ending, details
 
 
@@ -120,3 +133,43 @@ def _days_to_limits(context: AdviceContext) -> list[float]:
             elif worse * drift.rate > 0:
                 waits.append((left - drift.band) / (worse * drift.rate))
     return waits
+
+
+def setting(signal: str, now: float, target: float, **more: float) -> dict[str, Any]:
+    """The ``basis`` of advice to move a signal, from which ``setting_changed_at`` sees it done."""
+    return {"signal": signal, "from": now, "to": target, **more}
+
+
+def setting_changed_at(context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+    """The first day on which the signal had gone half the way to its advised value."""
+    days, basis = context.days.between(since, None), advice.basis
+    gone = (days.column(basis["signal"]) - basis["from"]) / (basis["to"] - basis["from"])
+    return int(days.times[gone > 0.5][0]) if (gone > 0.5).any() else None
+
+
+def either_side(context: AdviceContext, followed: Followed) -> tuple[Frame, Frame]:
+    """The last days before some work, and the first days after it."""
+    before = followed.before(context.days).rows(slice(-RECENT_DAYS, None))
+    return before, followed.after(context.days)
+
+
+def difference(before: Floats, after: Floats) -> tuple[float, float]:
+    """Of the means of two sets of days, with a 95 % bound from their scatter."""
+    sides = [side[np.isfinite(side)] for side in (before, after)]
+    if min(map(len, sides)) < 2:
+        return math.nan, math.nan
+    error = 2 * math.sqrt(sum(side.var(ddof=1) / len(side) for side in sides))
+    return float(sides[1].mean() - sides[0].mean()), error
+
+
+def price_a_day(price: float | None) -> float | None:
+    """Of one W or one m3/s, from that of a joule or a cubic metre."""
+    return price * SECONDS_A_DAY if price else None
+
+
+def removable(context: AdviceContext, indicator: str) -> float:
+    """The share of an indicator's loss since the baseline that a cleaning would bring back."""
+    drift = context.drift.get(indicator)
+    if drift is None or (lost := context.baseline[indicator] - drift.value) == 0:
+        return 1.0
+    return min(max((drift.baseline - drift.value) / lost, 0.0), 1.0) if not drift.held else 1.0

@@ -3,7 +3,7 @@
 import math
 
 from twin.asset import Prices
-from twin.kinds.common.advice import a_day_of, cleaning_date, in_money, recent
+from twin.kinds.common.advice import a_day_of, cleaning_date, in_money, recent, removable
 from twin.kinds.gas_turbine.parameters import GasTurbine
 from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
@@ -12,6 +12,7 @@ from twin.spec.model import AdviceContext
 
 def wash(context: AdviceContext, parameters: GasTurbine, prices: Prices) -> Recommendation:
     lost = max(recent(context.days, "compressor_loss"), 0.0)
+    lost *= removable(context, "compressor_efficiency")
     efficiency = context.drift.get("compressor_efficiency")
     if efficiency is None or math.isnan(lost + efficiency.change):
         return Recommendation("clean", "Wash the compressor.")

@@ -7,8 +7,8 @@ import numpy as np
 from twin.fitting.gaps import first_known, first_reasons
 from twin.fitting.power_law import Observations, PowerLaw, Term, fit_laws, flattened
 from twin.frame import Floats, Mask
-from twin.kinds.common.advice import last_days
-from twin.kinds.med.advice import cleaning_advice, scale_risk_advice
+from twin.kinds.common.advice import last_days, setting_changed_at
+from twin.kinds.med.advice import cleaning_advice, scale_risk_advice, scale_risk_gain
 from twin.kinds.med.indicators import LOW_OUTPUT
 from twin.kinds.med.parameters import MedParameters
 from twin.kinds.med.running import ABOVE_SEA, Running, heat_sources
@@ -19,6 +19,7 @@ from twin.physics.med.rating import Surfaces, settle
 from twin.spec.advice import Recommendation
 from twin.spec.kind import Cause, Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals, model_of
+from twin.spec.outcome import Followed, Gain
 from twin.spec.quantities import ZERO_CELSIUS
 
 _LEAST_SOURCE = ZERO_CELSIUS + 45  # no distiller runs on anything colder
@@ -151,7 +152,8 @@ class Med(Model[MedParameters]):
             day |= {f"heated_by.{n}": c for n, c in last_days(heater, 1).columns.items()}
         sources, present = heat_sources(self.asset, Signals(1, day)), _present(context)
         clean = Calibration(present)
-        clean.update({law.name: context.calibration[law.name] for law in (_HEATER, _EFFECTS)})
+        for name in context.drift.keys() & {_HEATER.name, _EFFECTS.name}:
+            clean[name] *= context.drift[name].baseline / context.drift[name].value
         after, before = (self._water(sources, context, each).item() for each in (clean, present))
         return after / before - 1 if before > 0 else np.nan
 
@@ -203,11 +205,21 @@ class Med(Model[MedParameters]):
             advice.append(cleaning_advice(context, self._gain_by_cleaning(context)))
         return [each for each in advice if each]
 
+    def followed_at(self, context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+        if advice.basis:
+            return setting_changed_at(context, advice, since)
+        return super().followed_at(context, advice, since)
+
+    def gain(self, context: AdviceContext, followed: Followed) -> Gain:
+        if followed.advice.action == "adjust":
+            return scale_risk_gain(context, followed)
+        return super().gain(context, followed)
+
 
 def _present(context: AdviceContext) -> Calibration:
     """The baseline's calibration, with each level moved as its indicator has moved."""
     present = Calibration(context.calibration)
     for name, drift in context.drift.items():
         if name in present and not drift.held:
-            present[name] *= 1 + drift.change
+            present[name] *= drift.value / context.baseline[name]
     return present

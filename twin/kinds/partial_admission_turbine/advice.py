@@ -2,15 +2,19 @@
 
 from typing import cast
 
-from twin.kinds.common.advice import a_day_of, in_money, recent, stands
+import numpy as np
+
+from twin.kinds.common.advice import a_day_of, in_money, recent, stands, setting, SETTING_LASTS, either_side, difference, price_a_day
 from twin.kinds.partial_admission_turbine.indicators import CAUSES
 from twin.kinds.partial_admission_turbine.parameters import Turbine
 from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
+from twin.spec.outcome import Followed, Gain
 
 _WORTH_A_CHANGE = 0.1  # of the power: the loss models overrate the gain from speed
 _USUAL_DAYS = 14
+_CHANGED = 0.08
 
 
 def repair(context: AdviceContext) -> Recommendation | None:
@@ -42,7 +46,9 @@ def change_speed(context: AdviceContext) -> Recommendation | None:
     best = min(stage.best_speed_ratio(admission) / ratio * speed, turbine.max_speed)
     after = ratio * best / speed
     gain = float(stage.efficiency(after, admission) / stage.efficiency(ratio, admission)) - 1
-    if not stands(context, "change_speed", gain / _WORTH_A_CHANGE):
+    # The usual speed lags a change, and says nothing of the new one until it has caught up.
+    changed = abs(recent(context.days, "speed") - speed) > _CHANGED * speed
+    if not stands(context, "change_speed", gain / _WORTH_A_CHANGE) or changed:
         return None
     power = gain * recent(context.days, "gas_power", _USUAL_DAYS)
     ending, details = in_money(a_day_of(power, asset.prices.electricity), asset.prices)
@@ -50,5 +56,17 @@ def change_speed(context: AdviceContext) -> Recommendation | None:
         f"Run it at {q.SPEED.show(best)}, not {q.SPEED.show(speed)}: the speed ratio goes from "
         f"{ratio:.2f} to {after:.2f}, and the same gas gives up to {gain:.0%} more power{ending}"
     )
-    setting = {"speed_rpm": round(q.SPEED.from_si(best)), "gain_percent": round(100 * gain, 1)}
-    return Recommendation("adjust", summary, details=setting | details)
+    details |= {"speed_rpm": round(q.SPEED.from_si(best)), "gain_percent": round(100 * gain, 1)}
+    basis = setting("speed", speed, best, share=gain, power=power)
+    return Recommendation("adjust", summary, details=details, basis=basis, lasts=SETTING_LASTS)
+
+
+def speed_gain(context: AdviceContext, followed: Followed) -> Gain:
+    """The efficiency is the work from the same gas, so its change is at like conditions."""
+    basis = followed.advice.basis
+    before, after = (days.column("efficiency") for days in either_side(context, followed))
+    share, error = np.array(difference(before, after)) / np.nanmean(before)
+    power = basis["power"] / basis["share"]
+    note = f"The same gas gives {share:+.0%} of power." * bool(np.isfinite(share))
+    price = price_a_day(context.model.asset.prices.electricity)
+    return Gain(basis["power"], float(share * power), float(error * power), price, note)

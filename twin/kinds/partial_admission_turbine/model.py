@@ -15,6 +15,8 @@ from twin.physics.partial_admission_turbine.expansion import Expansion
 from twin.spec.advice import Recommendation
 from twin.spec.kind import Cause, Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
+from twin.spec.outcome import Followed, Gain
+from twin.kinds.common.advice import setting_changed_at
 from twin.spec.quantities import ATMOSPHERE
 
 # Each is the logarithm of the machine's own value over the model's.
@@ -178,6 +180,16 @@ class TurbineModel(Model[Turbine]):
     def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
         given = (advice.repair(context), advice.change_speed(context))
         return [each for each in given if each]
+
+    def followed_at(self, context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+        if advice.basis:
+            return setting_changed_at(context, advice, since)
+        return super().followed_at(context, advice, since)
+
+    def gain(self, context: AdviceContext, followed: Followed) -> Gain:
+        if followed.advice.action == "adjust":
+            return advice.speed_gain(context, followed)
+        return super().gain(context, followed)
 
     @property
     def _has_shaft(self) -> bool:

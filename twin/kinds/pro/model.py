@@ -23,6 +23,8 @@ from twin.physics.pro.solution import salinity
 from twin.spec.advice import Recommendation
 from twin.spec.kind import Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
+from twin.spec.outcome import Followed, Gain
+from twin.kinds.common.advice import setting_changed_at
 
 # Each indicator's relative change with the conditions, as far as the physics leaves one.
 _SUPPLY = {"inlet_temperature": 1.0, "log_pressure": 0.03, "log_strength": 0.03}
@@ -175,6 +177,16 @@ class ProModel(Model[Pro]):
     def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
         given = (advice.clean(context), advice.change_pressure(context, self._plumbing))
         return [each for each in given if each]
+
+    def followed_at(self, context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+        if advice.basis:
+            return setting_changed_at(context, advice, since)
+        return super().followed_at(context, advice, since)
+
+    def gain(self, context: AdviceContext, followed: Followed) -> Gain:
+        if followed.advice.action == "adjust":
+            return advice.pressure_gain(context, followed, self._plumbing)
+        return super().gain(context, followed)
 
     @property
     def _closed_loop(self) -> bool:

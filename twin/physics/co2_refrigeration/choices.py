@@ -64,15 +64,18 @@ def best_first_share(conditions: Conditions) -> float:
     return float(shares[np.nanargmax(cops)]) if np.isfinite(cops).any() else np.nan
 
 
-def payback(cost: float, saved_power: float, running: float, electricity: float) -> float:
+def payback(
+    cost: float, saved_power: float, running: float, electricity: float, lost: float = 0.0
+) -> float:
     """The simple payback in years; infinite where nothing is saved.
 
     ``cost / (saved_power × running × electricity)``, with ``saved_power`` in W, ``running`` in
     seconds a year and ``electricity`` in the currency of ``cost`` for each J (Farsi, Ameri and
-    Mohammadi 2016, eq. 27).
+    Mohammadi 2016, eq. 27). ``lost`` is the worth of any distillate given up, for each second of
+    running, and comes off the saving.
 
     >>> round(payback(19_300, 50e3, 2000 * 3600, 0.0965 / 3.6e6), 6)
     2.0
     """
-    saved = saved_power * running * electricity
+    saved = (saved_power * electricity - lost) * running
     return cost / saved if saved > 0 else np.inf
