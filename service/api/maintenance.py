@@ -27,8 +27,22 @@ from twin.asset import EventType
 from twin.errors import InputError
 from twin.frame import DAY, from_datetime
 from twin.spec.kind import Action
+from twin.spec.outcome import Verdict
 
 router = guarded_router("maintenance")
+
+
+class Outcome(Answer):
+    promised_per_day: float | None
+    measured_per_day: float | None
+    """Both are money for a running day, at like conditions; null without prices."""
+    verdict: Verdict
+    summary: str
+    done_at: Time
+    one_off_cost: float | None
+    days: int
+    """Of running for which the saving has counted, from `done_at` up to `until`."""
+    until: Time
 
 
 class Advice(Answer):
@@ -42,6 +56,8 @@ class Advice(Answer):
     summary: str
     details: dict[str, Any]
     """The figures behind it. Each key ends in its unit."""
+    outcome: Outcome | None
+    """What it gave, once it has been followed and measured."""
     state: Decision | Literal["open", "withdrawn", "retracted"]
     end_reason: Reason | None
     """Why it ended or was retracted, unless the plant's own course did that."""

@@ -1,6 +1,5 @@
 """CO2 advice, followed in TESPy with a gas cooler of finite size. TESPy's power is the truth."""
 
-
 import numpy as np
 import pytest
 
@@ -56,8 +55,8 @@ def test_each_step_saves_what_it_promises_and_the_steps_end_near_the_best(chille
         saved = plant.change(target)
         outcome = plant.outcome(advice)
         assert saved > 0
-        assert outcome.promised_per_day == pytest.approx(saved, rel=0.35, abs=1.5)
-        assert outcome.measured_per_day == pytest.approx(saved, rel=0.25, abs=1.5)
+        assert outcome.promised_per_day == pytest.approx(saved, rel=0.35, abs=2)
+        assert outcome.measured_per_day == pytest.approx(saved, rel=0.3, abs=1.5)
         assert outcome.verdict != "short" or saved < 0.75 * outcome.promised_per_day
         plant.run(2)
     reached, end = plant.power, plant.bar

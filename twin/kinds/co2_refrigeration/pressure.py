@@ -111,7 +111,8 @@ def _settings(coolers: Coolers) -> Floats:
     near = (apart >= _LEAST_STEP - _GAUGE) & (apart <= LONGEST_STEP + _GAUGE)
     near &= settings >= plant.min_discharge_pressure
     if lesson := _lesson(coolers.context):
-        near &= (settings - lesson["from"]) * np.sign(lesson["to"] - lesson["from"]) <= _BAR
+        way = np.sign(lesson["to"] - lesson["from"])
+        near &= way * settings <= np.maximum(way * lesson["from"] + _BAR, way * present)
     return np.append(present, settings[near]) + q.ATMOSPHERE
 
 
@@ -199,7 +200,8 @@ def step_gain(context: AdviceContext, followed: Followed) -> Gain:
     worth = saving + float(np.nan_to_num(water_in_watts(context, water))[0])
     error = float(np.ptp(saved)) / 2 + _REPEATABILITY * float(then[0])
     reached = float(pressure[0]) - q.ATMOSPHERE
-    if worth < -error:
+    # After a move of many bars the best pressure may lie between the two, so the coolers decide.
+    if worth < -error and abs(reached - basis["from"]) <= LONGEST_STEP + _BAR:
         step = _Step(basis["from"], -share / (1 - share), -saving, -float(water[0]), -worth)
         lesson = {"from": basis["from"], "to": reached, "weather": basis["weather"]}
         context.memory["lesson"] = lesson | {"back": asdict(step)}
@@ -234,7 +236,6 @@ def _step_back(context: AdviceContext) -> Recommendation | None:
     if lesson is None:
         return None
     gone = context.days.column("discharge_pressure")[-1] - lesson["from"]
-    # After a move of many bars the best pressure may lie between the two, so the coolers decide.
     if not gone / (lesson["to"] - lesson["from"]) > 0.5 or abs(gone) > LONGEST_STEP + _BAR:
         return None
     back = _Step(**lesson["back"])

@@ -37,9 +37,9 @@ def a_day_of(rate: float, price: float | None) -> float | None:
     return rate * SECONDS_A_DAY * price if price and rate * price > 0 else None
 
 
-def payback_days(cost: float, daily: float) -> int:
-    """In whole days, so that words, tables and details all give the same number."""
-    return max(math.ceil(cost / daily), 1)
+def payback_days(cost: float, daily: float) -> float:
+    """To a tenth of a day. Words and tables all round this up, so they agree with each other."""
+    return max(round(cost / daily, 1), 0.1)
 
 
 def in_money(
@@ -60,7 +60,7 @@ def in_money(
         days, details["one_off_cost"] = payback_days(cost, daily), cost
         if days > _HORIZON:
             return f"{ending} {job} would not pay for itself yet.", details
-        ending += f" {job} pays back in {days:,} day{'s' * (days > 1)}."
+        ending += f" {job} pays back in {math.ceil(days):,} day{'s' * (days > 1)}."
         details["payback_days"] = days
     return ending, details
 

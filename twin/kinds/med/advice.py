@@ -1,6 +1,13 @@
 """What lost heat transfer costs, and running that invites scale."""
 
-from twin.kinds.common.advice import SECONDS_A_DAY, a_day_of, cleaning_date, in_money, recent, setting
+from twin.kinds.common.advice import (
+    SECONDS_A_DAY,
+    a_day_of,
+    cleaning_date,
+    in_money,
+    recent,
+    setting,
+)
 from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext

@@ -4,7 +4,17 @@ from typing import cast
 
 import numpy as np
 
-from twin.kinds.common.advice import a_day_of, in_money, recent, stands, setting, SETTING_LASTS, either_side, difference, price_a_day
+from twin.kinds.common.advice import (
+    SETTING_LASTS,
+    a_day_of,
+    difference,
+    either_side,
+    in_money,
+    price_a_day,
+    recent,
+    setting,
+    stands,
+)
 from twin.kinds.partial_admission_turbine.indicators import CAUSES
 from twin.kinds.partial_admission_turbine.parameters import Turbine
 from twin.spec import quantities as q

@@ -8,6 +8,7 @@ import numpy as np
 from twin.fitting.characteristic import Characteristic, medians
 from twin.fitting.gaps import first_known, first_reasons
 from twin.frame import Floats, Mask
+from twin.kinds.common.advice import setting_changed_at
 from twin.kinds.partial_admission_turbine import advice
 from twin.kinds.partial_admission_turbine.indicators import POWER_LOSS
 from twin.kinds.partial_admission_turbine.parameters import LEAST_ADMISSION, Turbine
@@ -16,7 +17,6 @@ from twin.spec.advice import Recommendation
 from twin.spec.kind import Cause, Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
 from twin.spec.outcome import Followed, Gain
-from twin.kinds.common.advice import setting_changed_at
 from twin.spec.quantities import ATMOSPHERE
 
 # Each is the logarithm of the machine's own value over the model's.

@@ -8,7 +8,20 @@ from typing import Any, cast
 import numpy as np
 
 from twin.frame import DAY, Floats, Frame
-from twin.kinds.common.advice import RECENT_DAYS, a_day_of, cleaning_date, in_money, recent, stands, removable, setting, SETTING_LASTS, either_side, difference, price_a_day
+from twin.kinds.common.advice import (
+    RECENT_DAYS,
+    SETTING_LASTS,
+    a_day_of,
+    cleaning_date,
+    difference,
+    either_side,
+    in_money,
+    price_a_day,
+    recent,
+    removable,
+    setting,
+    stands,
+)
 from twin.kinds.pro.parameters import Pro
 from twin.kinds.pro.plumbing import Plumbing, across
 from twin.physics.pro.module import outlet
@@ -126,6 +139,8 @@ def _net_power(
     reading = plumbing.read(Signals(1, {name: np.array([mean]) for name, mean in means.items()}))
     membrane, area = plant.worn(today["water_permeability"], today.get("salt_permeability", np.nan))
     membrane = membrane.at(reading.temperature)
+    if "exchanger_efficiency" in today:  # it moves with the pressure, so it is those days' own
+        today["exchanger_efficiency"] = recent(context.days, "exchanger_efficiency")
     efficiencies = {
         n: today[n] for n in ("turbine_efficiency", "exchanger_efficiency") if n in today
     }

@@ -14,6 +14,7 @@ from twin.asset import Asset
 from twin.fitting.characteristic import Characteristic, medians
 from twin.fitting.gaps import first_known, first_reasons
 from twin.frame import Floats, Mask
+from twin.kinds.common.advice import setting_changed_at
 from twin.kinds.pro import advice
 from twin.kinds.pro.parameters import Pro
 from twin.kinds.pro.plumbing import Plumbing, Reading
@@ -24,7 +25,6 @@ from twin.spec.advice import Recommendation
 from twin.spec.kind import Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
 from twin.spec.outcome import Followed, Gain
-from twin.kinds.common.advice import setting_changed_at
 
 # Each indicator's relative change with the conditions, as far as the physics leaves one.
 _SUPPLY = {"inlet_temperature": 1.0, "log_pressure": 0.03, "log_strength": 0.03}
