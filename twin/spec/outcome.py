@@ -20,6 +20,8 @@ WORK: Mapping[Action, EventType] = {
     "clean": "cleaning",
     "swap_rotor": "rotor_swap",
     "inspect": "overhaul",
+    "overhaul": "overhaul",
+    "change_cartridges": "overhaul",
 }
 """The event that tells that an action was carried out. A setting shows in the readings instead."""
 SETTLED_DAYS = 3
@@ -82,7 +84,9 @@ class Followed:
         out of both sides.
         """
         before, after = self.before(days).rows(slice(-_TREND_DAYS, None)), self.after(days)
-        times = (np.append(before.times, after.times) - self.time) / DAY
+        # Days with no readings, as while a new baseline is learnt, tell nothing of that trend.
+        unseen = max(int(after.times[0]) - self.time - DAY, 0) if len(after) else 0
+        times = (np.append(before.times, after.times - unseen) - self.time) / DAY
         values = np.append(before.column(name), after.column(name))
         known, done = np.isfinite(values), np.arange(len(times)) >= len(before)
         if (known & ~done).sum() < SETTLED_DAYS or not (known & done).any():

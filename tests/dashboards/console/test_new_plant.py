@@ -85,6 +85,23 @@ def test_each_diagram_places_every_signal_of_its_kind_and_nothing_unknown(viewer
         assert set(kind.signal) <= names <= set(kind.series), kind.name
 
 
+def test_a_trains_energy_is_shown_by_part_with_its_total(viewer):
+    """Two days teach no baseline, so the shares are put into the service's answer."""
+
+    def with_shares(route):
+        shares = [
+            {"part": n, "title": n, "kwh_per_m3": e, "cost_per_m3": e / 10, "cost_per_day": 500 * e}
+            for n, e in (("least", 1.0), ("pump", 0.25))
+        ]
+        route.fulfill(json=route.fetch().json() | {"energy": shares})
+
+    viewer.route("**/assets/second_train", with_shares)
+    visit(viewer, "assets", "second_train")
+    rows = panel(viewer, "Where the energy goes").get_by_role("row")
+    expect(rows.last.get_by_role("cell")).to_have_text(["Total", "1.25", "100 %", "0.125", "625"])
+    viewer.unroute_all(behavior="wait")
+
+
 def test_a_kind_with_no_drawing_gets_a_plain_one(viewer):
     """Every kind has one, so the train's is replaced by the service's answer for none."""
     empty = {"body": "export {};", "content_type": "text/javascript"}

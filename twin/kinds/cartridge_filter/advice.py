@@ -13,6 +13,7 @@ from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
 
 _TREND_DAYS, _FEWEST_DAYS = 14, 3
+_BASELINE_DAYS = 28  # the first set has run for about as long before its days are kept
 _AHEAD = np.arange(366)  # days
 _FAST = 14  # days: cartridges that double their drop sooner show trouble upstream
 
@@ -38,8 +39,9 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     waits = {f"it reaches {_bar(most)}": _first(coming >= most)}
     if prices.electricity and parameters.change_cost is not None and power > 0:
         price = per_drop * prices.electricity * SECONDS_A_DAY
+        age = len(days) + (0 if changes else _BASELINE_DAYS)
         losses = price * clogged, price * (clogged[-1] + coming - drop)
-        waits["a change costs less than waiting"] = _cheapest(*losses, parameters.change_cost)
+        waits["a change costs less than waiting"] = _cheapest(*losses, age, parameters.change_cost)
     reason = min(waits, key=waits.__getitem__)
     wait = waits[reason]
 
@@ -76,10 +78,10 @@ def _growth(days: Frame) -> float:
     return max(float(np.polyfit(elapsed, np.log(last.column("corrected_drop")), 1)[0]), 0.0)
 
 
-def _cheapest(past: Floats, coming: Floats, cost: float) -> float:
+def _cheapest(past: Floats, coming: Floats, age: int, cost: float) -> float:
     """The days until a day's loss exceeds the mean daily cost of this set, with its price."""
     spent = cost + np.nansum(past) + np.cumsum(coming) - coming[0]
-    return _first(coming >= spent / (len(past) + _AHEAD))
+    return _first(coming >= spent / (age + _AHEAD))
 
 
 def _first(reached: Mask) -> float:

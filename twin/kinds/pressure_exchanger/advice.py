@@ -15,6 +15,7 @@ from twin.spec import quantities as q
 from twin.spec.advice import Drift, Recommendation
 from twin.spec.kind import Action
 from twin.spec.model import AdviceContext
+from twin.spec.outcome import Followed, Gain
 
 _USUAL_PUMP_EFFICIENCY = 0.8
 _HIGH_FLOW = 0.95  # of the rated flow, where the makers ask for an alarm
@@ -41,6 +42,11 @@ def _pump_efficiency(context: AdviceContext) -> float:
     return energy.pump_efficiency(train) if train else _USUAL_PUMP_EFFICIENCY
 
 
+def _booster_efficiency(context: AdviceContext) -> float:
+    rated = cast(PressureExchanger, context.model.parameters).booster_efficiency
+    return context.calibration.get("booster_efficiency", rated)
+
+
 def _priced(
     context: AdviceContext, action: Action, loss: str, power: float, remedy: str
 ) -> Recommendation:
@@ -58,7 +64,7 @@ def _priced(
 
 
 def _leakage(context: AdviceContext) -> Recommendation | None:
-    """The high-pressure pump must make up all that leaks."""
+    """The high-pressure pump must make up all that leaks, and the booster carries as much less."""
     if not (drift := _moved(context, "leakage", "leakage")):
         return None
     days, train = context.days, context.links.get("train")
@@ -71,7 +77,8 @@ def _leakage(context: AdviceContext) -> Recommendation | None:
         f"{q.FRACTION.show(drift.value - drift.change)}, and the pump makes up the extra "
         f"{q.FLOW.show(extra)}."
     )
-    power = extra * rise / _pump_efficiency(context)
+    boost = float(np.fmax(recent(days, "booster_rise"), 0))
+    power = extra * (rise / _pump_efficiency(context) - boost / _booster_efficiency(context))
     advice = _priced(context, "overhaul", loss, power, _remedy(context, "leakage"))
     cost = cast(PressureExchanger, context.model.parameters).overhaul_cost
     due = cheapest_date(context, "leakage", advice.details.get("saving_per_day"), cost)
@@ -84,10 +91,7 @@ def _inspection(context: AdviceContext) -> Recommendation | None:
     if drift := _moved(context, "mixing", "mixing"):
         loss, power = _mixing(context, drift)
         losses, powers = [loss], [power]
-    boosting = context.calibration.get(
-        "booster_efficiency", context.model.parameters.booster_efficiency
-    )
-    for side, efficiency in ("hp", boosting), ("lp", _USUAL_PUMP_EFFICIENCY):
+    for side, efficiency in ("hp", _booster_efficiency(context)), ("lp", _USUAL_PUMP_EFFICIENCY):
         if grown := _moved(context, "blockage", f"corrected_{side}_drop"):
             drop = recent(context.days, f"{side}_drop") * grown.change / grown.value
             losses.append(f"The {side.upper()} side loses {q.PRESSURE.from_si(drop):.2f} bar more.")
@@ -140,8 +144,19 @@ def _flows(context: AdviceContext) -> Recommendation | None:
     if "underflush" not in context.causes or not overflush < 0:
         return None
     loss = f"The LP inlet's flow is {q.FRACTION.show(-overflush)} below the HP outlet's."
-    power = math.nan
-    if "mixing" not in context.causes and (drift := _moved(context, "underflush", "mixing")):
+    power, drift = math.nan, context.drift.get("mixing")
+    if "mixing" not in context.causes and drift and not drift.held and drift.change > 0:
         more, power = _mixing(context, drift)
         loss = f"{loss} {more}"
-    return _priced(context, "adjust", loss, power, _remedy(context, "underflush"))
+    advice = _priced(context, "adjust", loss, power, _remedy(context, "underflush"))
+    mixing = [drift.value, drift.value - drift.change] if drift and power > 0 else None
+    return replace(
+        advice, basis={"signal": "overflush", "from": overflush, "to": 0, "mixing": mixing}
+    )
+
+
+def flush_gain(context: AdviceContext, followed: Followed) -> Gain:
+    """The saving was promised for less mixing, so that is what is measured."""
+    if mixing := followed.advice.basis["mixing"]:
+        followed = replace(followed, restores={"mixing": (mixing[0], mixing[1])})
+    return followed.restored(context.days)

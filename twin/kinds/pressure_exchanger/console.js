@@ -2,7 +2,7 @@
 
 export const headline = ["efficiency", "salinity_increase"];
 
-export const layout = () => ({
+export const layout = (has) => ({
   height: 380,
   pipes: ["M740 150H408", "M352 150H212", "M168 150H20", "M20 200H352", "M408 200H740"],
   parts: [
@@ -29,8 +29,8 @@ export const layout = () => ({
       ["efficiency", "Efficiency"],
       ["recovered_power", "Recovers"],
       ["leakage_flow", "Leaks"],
-      ["hp_drop", "HP drop"],
-      ["lp_drop", "LP drop"],
+      [has("hp_differential_pressure") ? "hp_differential_pressure" : "hp_drop", "HP drop"],
+      [has("lp_differential_pressure") ? "lp_differential_pressure" : "lp_drop", "LP drop"],
     ],
   ],
 });

@@ -64,7 +64,8 @@ INDICATORS = (
         relative=False,
         model_error=0.004,
         # The rotor turns with the flow, and each duct's mixing zone changes with its speed.
-        error_growth={"log_hp_flow": 0.04},
+        # Less flushing leaves more brine in the ducts, which is no fault of the rotor.
+        error_growth={"log_hp_flow": 0.04, "overflush": 0.6},
     ),
     _drop("hp", 0.2 * _BAR),
     _drop("lp", 0.05 * _BAR),
@@ -122,7 +123,6 @@ CAUSES = (
         "underflush",
         "Too little raw feed flushes the rotor, so that brine is carried back to the membranes",
         moves={"overflush": FALLS},
-        may_move={"mixing": 1.0},
         action="adjust",
         remedy="Raise the LP inlet's flow until it is at least the HP outlet's.",
     ),

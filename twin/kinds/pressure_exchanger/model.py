@@ -7,8 +7,9 @@ import numpy as np
 from twin.asset import Asset
 from twin.errors import InputError
 from twin.frame import Floats, Mask
+from twin.kinds.common.advice import setting_changed_at
 from twin.kinds.common.sources import medians
-from twin.kinds.pressure_exchanger import advice
+from twin.kinds.pressure_exchanger import advice as advising
 from twin.kinds.pressure_exchanger.parameters import PressureExchanger
 from twin.kinds.pressure_exchanger.ports import Instruments
 from twin.kinds.ro_train.streams import first_known
@@ -18,6 +19,7 @@ from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
 from twin.spec.kind import Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
+from twin.spec.outcome import Followed, Gain
 
 _LEAST_PRESSURE = 5e5  # Pa: the supply pump alone gives less, as it does in a flush
 _LEAST_FLOW = q.FLOW.to_si(0.5)
@@ -139,4 +141,14 @@ class ExchangerModel(Model[PressureExchanger]):
         return notes
 
     def advise(self, context: AdviceContext) -> list[Recommendation]:
-        return advice.advise(context)
+        return advising.advise(context)
+
+    def followed_at(self, context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+        if advice.basis:
+            return setting_changed_at(context, advice, since)
+        return super().followed_at(context, advice, since)
+
+    def gain(self, context: AdviceContext, followed: Followed) -> Gain:
+        if followed.advice.basis:
+            return advising.flush_gain(context, followed)
+        return super().gain(context, followed)

@@ -11,6 +11,7 @@ from twin.kinds.pump.signals import HEAD
 from twin.spec import quantities as q
 from twin.spec.advice import Drift, Recommendation
 from twin.spec.model import AdviceContext
+from twin.spec.outcome import Followed, Gain
 
 LEAST_MARGIN = 1.3
 """Of the NPSH available over that required, at which the head has already fallen by 3 %."""
@@ -18,13 +19,6 @@ PREFERRED = 0.7, 1.2
 """The preferred operating region of ANSI/HI 9.6.3, as shares of the flow of best efficiency."""
 _LASTING_DAYS = 14  # of running outside that region, before another pump is worth a thought
 _MARGIN_BAND, _SHARE_BAND = 0.2, 0.06
-# By which of the indicators have fallen.
-_SUSPECTS = {
-    ("efficiency", "head"): "Less head for more power points to the wear rings.",
-    ("efficiency",): "More power alone points to the bearings or rubbing; check the power meter.",
-    ("head",): "Less head points to an eroded impeller or the wear rings.",
-}
-_SLIPPING = "Less flow at the same speed points to the valves, the port plate or the pistons."
 
 
 def advise(context: AdviceContext) -> list[Recommendation]:
@@ -55,9 +49,25 @@ def _overhaul(context: AdviceContext) -> Recommendation | None:
         details["extra_power_kw"] = round(q.POWER.from_si(power), 2)
     if cost is not None:
         details["one_off_cost"] = cost
-    summary += f" {_SUSPECTS.get(tuple(fallen), _SLIPPING)} Plan an overhaul."
+    summary += f" {_suspect(context, fallen)}".rstrip() + " Plan an overhaul."
     due = cheapest_date(context, next(iter(fallen)), daily, cost)
     return Recommendation("overhaul", summary, due=due, details=details)
+
+
+def _suspect(context: AdviceContext, fallen: dict[str, Drift]) -> str:
+    """The part to look at first, where the indicators tell the faults apart."""
+    if "volumetric_efficiency" in fallen:
+        return "Less flow at the same speed points to the valves, the port plate or the pistons."
+    head, efficiency = context.drift.get("head"), context.drift.get("efficiency")
+    if head is None or efficiency is None or head.held or efficiency.held:
+        return ""
+    if "head" in fallen and efficiency.change < head.change:
+        return "Less head for more power points to the wear rings."
+    if "head" in fallen:
+        return "Less head for less power points to an eroded impeller."
+    if head.change - head.band > efficiency.change / 2:
+        return "More power alone points to the bearings or rubbing; check the power meter."
+    return ""
 
 
 def _extra_power(context: AdviceContext, fallen: dict[str, Drift]) -> float:
@@ -84,7 +94,15 @@ def _suction(context: AdviceContext) -> Recommendation | None:
         " bar: check the cartridge filter, the supply pump and the suction valve.",
         due=context.time,
         details={"raise_suction_bar": raised},
+        basis={"signal": "suction_margin", "from": margin, "to": LEAST_MARGIN + _MARGIN_BAND},
     )
+
+
+def suction_gain(context: AdviceContext, followed: Followed) -> Gain:
+    before = followed.advice.basis["from"]
+    after = recent(followed.after(context.days), "suction_margin")
+    note = f"The suction margin went from {before:.2f} to {after:.2f}."
+    return Gain(note=note, kept=after > LEAST_MARGIN if np.isfinite(after) else None)
 
 
 def _mismatch(context: AdviceContext) -> Recommendation | None:

@@ -4,8 +4,9 @@ import numpy as np
 
 from twin.asset import Asset
 from twin.frame import Floats, Mask
+from twin.kinds.common.advice import setting_changed_at
 from twin.kinds.common.sources import first_source, medians
-from twin.kinds.pump import advice
+from twin.kinds.pump import advice as advising
 from twin.kinds.pump.machines import Centrifugal, Duty, Machine, PositiveDisplacement
 from twin.kinds.pump.parameters import Pump
 from twin.kinds.ro_train.streams import Plumbing, first_known
@@ -16,6 +17,7 @@ from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
 from twin.spec.kind import Cause, Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
+from twin.spec.outcome import Followed, Gain
 
 _SPEEDS = ("speed", "frequency", "relative_speed")
 _LEAST_RISE, _LEAST_FLOW = 0.3e5, q.FLOW.to_si(0.1)
@@ -131,9 +133,19 @@ class PumpModel(Model[Pump]):
 
     def refine(self, cause: Cause, context: AdviceContext) -> Cause:
         """A pump that is short of suction pressure loses head and efficiency as a worn one does."""
-        if cause.name == "pump_wear" and advice.lacks_suction(context):
+        if cause.name == "pump_wear" and advising.lacks_suction(context):
             return next(other for other in self.asset.kind.causes if other.name == "cavitation")
         return cause
 
     def advise(self, context: AdviceContext) -> list[Recommendation]:
-        return advice.advise(context)
+        return advising.advise(context)
+
+    def followed_at(self, context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+        if advice.basis:
+            return setting_changed_at(context, advice, since)
+        return super().followed_at(context, advice, since)
+
+    def gain(self, context: AdviceContext, followed: Followed) -> Gain:
+        if followed.advice.basis:
+            return advising.suction_gain(context, followed)
+        return super().gain(context, followed)

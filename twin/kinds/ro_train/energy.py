@@ -7,6 +7,7 @@ What the real machines draw beyond it belongs to the pump and to the energy reco
 """
 
 import math
+from dataclasses import replace
 from typing import Protocol, cast
 
 import numpy as np
@@ -18,6 +19,7 @@ from twin.kinds.common.sources import first_source
 from twin.kinds.ro_train.loop import EXCHANGER, PUMP
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.streams import Plumbing, Streams, first_known
+from twin.physics.ro_train import Membranes
 from twin.properties.water import Water
 from twin.spec import quantities as q
 from twin.spec.advice import EnergyShare
@@ -52,9 +54,9 @@ def least_energy(water: Water, salinity: Floats, temperature: Floats, recovery: 
 
 
 def split(
-    train: Asset, plumbing: Plumbing, signals: Signals, streams: Streams, brine_pressure: Floats
+    train: Asset, plumbing: Plumbing, signals: Signals, streams: Streams, today: Membranes
 ) -> dict[str, Floats]:
-    """The ``..._energy`` outputs. ``brine_pressure`` stands in where it is not measured."""
+    """The ``..._energy`` outputs. ``today`` are the membranes as each row shows them."""
     if not train.attached:
         return {}
 
@@ -64,7 +66,10 @@ def split(
 
     permeate, brine = streams.product_flow, streams.inflow - streams.product_flow
     suction = read(USUAL_SUCTION, f"{PUMP}.suction_pressure", f"{EXCHANGER}.lp_inlet_pressure")
-    inlet, outlet = signals["feed_pressure"], first_known(streams.outlet_pressure, brine_pressure)
+    raw = replace(streams.feed, salinity=streams.feed_salinity)
+    unmixed, inlet = today.for_permeate(raw, permeate), signals["feed_pressure"]
+    mixing = inlet - unmixed.feed_pressure if plumbing.loop else 0.0
+    outlet = first_known(streams.outlet_pressure, unmixed.brine_pressure + mixing)
     ideal = inlet - suction + (inlet - outlet) * brine / permeate
     discharge, pumped = read(inlet, f"{PUMP}.discharge_pressure"), plumbing.pump_flow(signals)
     drawn = read(pumped * (discharge - suction) / rated_pump_efficiency(train), f"{PUMP}.power")
@@ -77,15 +82,14 @@ def split(
         boosting = (streams.inflow - pumped) * rise / loop.rating.booster_efficiency
         booster = read(boosting, f"{EXCHANGER}.booster_power")
 
-    least, with_mixing = (
-        least_energy(plumbing.water, salinity, streams.inlet_temperature, streams.recovery)
-        for salinity in (streams.feed_salinity, streams.membrane_feed_salinity)
+    least = least_energy(
+        plumbing.water, streams.feed_salinity, streams.inlet_temperature, streams.recovery
     )
     shares = {
         "least_energy": least,
-        "membrane_energy": ideal - with_mixing,
+        "membrane_energy": ideal - least - mixing,
         "pump_energy": (drawn - useful) / permeate,
-        "recovery_energy": (useful + booster) / permeate - ideal + with_mixing - least,
+        "recovery_energy": (useful + booster) / permeate - ideal + mixing,
     }
     if (supply := cast(RoParameters, train.parameters).supply_energy) is not None:
         shares["supply_energy"] = supply * plumbing.intake(signals) / permeate

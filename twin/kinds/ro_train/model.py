@@ -183,7 +183,7 @@ class RoTrain(Model[RoParameters]):
             "required_pressure": on_target.feed_pressure,
             "lead_flux": on_target.lead_flux,
             **trends.normalised(self._train, signals, streams, calibration),
-            **energy.split(self.asset, self._plumbing, signals, streams, expected.brine_pressure),
+            **energy.split(self.asset, self._plumbing, signals, streams, today),
         }
 
     def energy_split(self, context: AdviceContext) -> list[EnergyShare]:

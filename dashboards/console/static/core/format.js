@@ -33,6 +33,7 @@ export const measure = (value, series) => `${figure(value, series)} ${unit(serie
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** `water_permeability` becomes "Water permeability". Not for names that users gave. */
-export const words = (name) => (name === "cop" ? "COP" : capital(name.replaceAll("_", " ")));
+export const words = (name) =>
+  capital(name.replaceAll("_", " ").replace(/\b(cop|hp|lp|npsh)\b/g, (w) => w.toUpperCase()));
 
 export const count = (n, one, many = `${one}s`) => `${number(n)} ${n === 1 ? one : many}`;
