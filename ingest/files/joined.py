@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from ingest.files import arrays
 from ingest.files.headings import cell, word_of
+from ingest.files.numbers import is_number
 from ingest.files.stamps import read_stamp
 from ingest.files.table import TITLE_ROWS, Batch, Row, Table
 
@@ -43,6 +44,8 @@ class _Join(NamedTuple):
 def joined(table: Table) -> Table:
     """The table with such parts in one column, as most tables have them."""
     for index, row in enumerate(table.head[:TITLE_ROWS]):
+        if sum(map(is_number, row[:50])) > len(row[:50]) / 2:
+            continue
         below = [other for other in table.head[index + 1 : index + 30] if any(other)]
         if sum(map(bool, row)) > 2 and below and (joins := list(_joins(row[:50], below))):
             return _Joined(table, index, joins)

@@ -79,7 +79,7 @@ class Numbers:
             for column in columns:
                 cells = batch.texts[column]
                 marked = cells.filter(pc.match_substring_regex(cells, "[0-9][.,]|[.,][0-9]"))
-                for text in arrays.distinct(marked)[0]:
+                for text in _worth_reading(marked):
                     marks = [mark for mark in _OTHER if read_number(text, mark) is not None]
                     if len(marks) == 1:
                         votes[marks[0]] += 1
@@ -167,6 +167,16 @@ class Numbers:
             )
         values[odd] = read[which]
         return values
+
+
+def _worth_reading(marked: pa.Array) -> list[str]:
+    """Each number that may tell the decimal mark, and one for each mark of those that cannot."""
+    samples = []
+    for mark in _OTHER:
+        either = pc.match_substring_regex(marked, rf"^-?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}$")
+        samples += marked.filter(either)[:1].to_pylist()
+        marked = marked.filter(pc.invert(either))
+    return arrays.distinct(marked)[0] + samples
 
 
 def _typical(batch: Batch, column: int) -> float | None:
