@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from ingest import units
 from ingest.spelling import quoted
+from service.plant.like import FAULTY, LIKE_KEYS
 from service.plant.problems import Problems
 from service.plant.schema import AssetTable, PlantTable, to_time
 from service.plant.signals import SignalReader
@@ -30,7 +31,7 @@ def read_assets(
     unlinked, links = {}, {}
     for name, table in tables.items():
         before = len(problems)
-        if kind := _kind(name, tables, problems):
+        if table is not FAULTY and (kind := _kind(name, tables, problems)):
             links[name] = _links(name, kind, tables, problems)
             asset = _asset(name, kind, table, plant, wiring)
             if asset and len(problems) == before:
@@ -132,7 +133,7 @@ def _asset(
     strays = {k: own.pop(k) for k in kind.signal if k in own.keys() - kind.parameters.model_fields}
     if strays:
         problems.add((*at, next(iter(strays))), "is a signal; put it under [assets.NAME.signals]")
-    parameters = problems.validate(kind.parameters, own, at, also=shared)
+    parameters = problems.validate(kind.parameters, own, at, also=[*shared, *LIKE_KEYS])
     signals = table.get("signals", strays)
     sensors = wiring.sensors(name, kind, signals) if isinstance(signals, dict) else {}
     if common is None:

@@ -7,6 +7,7 @@ from ingest.tags import TagMap
 from service.plant import source
 from service.plant.assets import read_assets
 from service.plant.events import read_events
+from service.plant.like import with_likes
 from service.plant.problems import Problems
 from service.plant.routes import check_routes, misspelt_causes
 from service.plant.schema import FORMAT, Plant, PlantTable, Tables
@@ -49,6 +50,7 @@ def parse_plant(text: str, path: Path = Path("plant.toml"), warnings: Sequence[s
         problems.add(("assets",), "the plant needs an asset; begin one with [assets.NAME]")
         tables = {}
     wiring = SignalReader(problems)
+    tables = with_likes(tables, problems, wiring.warnings.append)
     assets = read_assets(tables, plant, wiring)
     broken = tables.keys() - assets.keys()
     events = read_events(document.get("events", []), plant.timezone, assets, broken, problems)

@@ -41,6 +41,8 @@ class Problems:
         self._context = {"parse": units.parse, "folder": path.parent}
         self._text = text
         self._found: list[tuple[Key, str]] = []
+        self.copies: dict[Key, Key] = {}
+        """Tables that take another's keys. A problem that both have is told of the other alone."""
 
     def __len__(self) -> int:
         return len(self._found)
@@ -83,6 +85,12 @@ class Problems:
     def raise_any(self) -> None:
         if not self._found:
             return
+        found = set(self._found)
+        self._found = [
+            (key, text)
+            for key, text in self._found
+            if key[:2] not in self.copies or (self.copies[key[:2]] + key[2:], text) not in found
+        ]
         lines = key_lines(self._text)
         located = [
             (_line(key, lines), _spell(key), text) for key, text in self._found[:_MOST_SHOWN]

@@ -21,6 +21,7 @@ from service.tools.init import draft, read_tag
 from tests.ingest.files.tables import PLANT, read_back
 from tests.ingest.files.test_forms import FORMS, workbook
 from tests.ingest.files.test_logs import LOGS, read_log
+from tests.service.test_like import TWO_TRAINS
 from twin.errors import InputError
 
 ROUNDS = int(os.environ.get("DESALTWIN_FUZZ_ROUNDS", 120))
@@ -61,6 +62,7 @@ READERS = {
     "draft of a log": (TEXT_LOGS, drafted),
     "record": (["t;g\n" + "0,1;-1,25\n" * 9, "g\n" + "0.5\n" * 9], read_numbers),
     "draft": (list(FORMS.values()), drafted),
+    "like": ([TWO_TRAINS], load_plant),
     "plant": (
         [PLANT + '[[events]]\ntime = 2024-01-01\nasset = "train"\ntype = "cleaning"\n'],
         load_plant,
