@@ -46,15 +46,13 @@ def _times_in(row: Row) -> tuple[int, str] | None:
     filled = [(column, text) for column, text in enumerate(row[:200]) if text]
     for first in range(min(_MOST_LABELS, len(filled) - _FEWEST_TIMES + 1)):
         column, text = filled[first]
-        if not any(map(str.isdigit, text)):
+        if not (text == "1" or read_stamp(text) or is_clock(text) or _is_day_and_month(text)):
             continue
         texts = [text for _, text in filled[first:] if any(map(str.isdigit, text))]
         stamps = list(filter(None, map(read_stamp, texts)))
         dates = sum(bool(stamp.fields) for stamp in stamps)
         days = [int(text) for text in texts if text.isdecimal() and len(text) < 3]
-        dates += sum(
-            bool(_DAY_AND_MONTH.fullmatch(text) and _names_a_month(text)) for text in texts
-        )
+        dates += sum(map(_is_day_and_month, texts))
         enough = max(_FEWEST_TIMES, 0.8 * len(texts))
         if len(set(texts)) < _FEWEST_TIMES:
             return None
@@ -66,8 +64,8 @@ def _times_in(row: Row) -> tuple[int, str] | None:
     return None
 
 
-def _names_a_month(text: str) -> bool:
-    return any(read_stamp(f"{text}{mark}2024") for mark in "/ ")
+def _is_day_and_month(text: str) -> bool:
+    return bool(_DAY_AND_MONTH.fullmatch(text)) and any(read_stamp(f"{text}{c}2024") for c in "/ ")
 
 
 def _has_readings(row: Row) -> bool:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Self
 
 from ingest.files.context import ReadContext
-from ingest.files.layout import LATEST
 from ingest.files.opening import laid_out
 from ingest.files.options import DateOrder, FileOptions
 from ingest.files.outages import Outages
@@ -16,6 +15,7 @@ from ingest.files.scan import Scan, no_tag_found
 from ingest.files.sorter import Sorter
 from ingest.files.table import NotDataError, Progress
 from ingest.files.tally import Reason, Tally
+from ingest.files.time_columns import LATEST
 from ingest.files.times import UnsettledOrderError
 from ingest.spelling import nearest, quoted
 from ingest.tags import TagMap

@@ -7,7 +7,7 @@ import numpy as np
 from ingest.files import arrays
 from ingest.files.context import ReadContext
 from ingest.files.headings import cell, headed, split_unit
-from ingest.files.layout import Layout, TimeColumn
+from ingest.files.layout import Layout
 from ingest.files.log_days import LogDays
 from ingest.files.long import LongRows
 from ingest.files.numbers import Numbers
@@ -16,6 +16,7 @@ from ingest.files.quality import Quality
 from ingest.files.states import REMARKS, state_of
 from ingest.files.table import Batch, NotDataError, Progress, Table
 from ingest.files.tally import Reason
+from ingest.files.time_columns import TimeColumn
 from ingest.files.timeline import Timeline, date_cells
 from ingest.files.times import settle_order
 from ingest.spelling import nearest, quoted

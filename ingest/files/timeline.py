@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ingest.files import zones
-from ingest.files.layout import EARLIEST, TimeColumn
 from ingest.files.log_days import LogDays, out_of_sequence
 from ingest.files.options import DateOrder
 from ingest.files.sorter import Sorter
 from ingest.files.table import Batch
 from ingest.files.tally import Reason, Tally
+from ingest.files.time_columns import EARLIEST, TimeColumn
 from ingest.files.times import read_times
 from ingest.spelling import quoted
 from twin.errors import InputError

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ingest import units
-from ingest.files.layout import LATEST
 from ingest.files.reader import Readings, read
 from ingest.files.table import Progress
+from ingest.files.time_columns import LATEST
 from ingest.spelling import quoted
 from service.plant.schema import Plant
 

@@ -98,7 +98,7 @@ LOGS = {
     "days by name": text(["Log 2025"], HEADING, *rows(lambda m: f"{m:%d-%b}")),
     "dates across the top": workbook(Log=[["Plant"], *across([HEADING, *rows(once)])]),
     "moments across the top": text(
-        *across([["Parameter", "P", "Q"], ["Unit", "bar", "m3/h"], *zip(TIMES, P, Q, strict=True)])
+        *across([["Train 1", "P", "Q"], ["Unit", "bar", "m3/h"], *zip(TIMES, P, Q, strict=True)])
     ),
     "across, in two blocks": text(
         *across([HEADING, *rows(once)[:30]]), [], *across([HEADING, *rows(once)[30:]])
@@ -182,6 +182,19 @@ def test_a_date_in_the_wrong_year_is_left_out_with_its_rows(tmp_path):
         P[:30] + P[33:],
         {Reason.IMPLAUSIBLE_TIME: 3},
     )
+
+
+def test_a_month_of_day_numbers_across_the_top(tmp_path):
+    days = range(1, 32)
+    table = [["Day", *days, "Mean"], ["P", *P[:31], 1], ["Q", *Q[:31], 1]]
+    frame, _ = read_log(tmp_path, workbook(**{"mars 2025": table}))
+    assert [iso(time)[:10] for time in frame.times] == [f"2025-03-{day:02}" for day in days]
+    assert frame.columns["Q"].tolist() == Q[:31]
+
+
+def test_a_daily_log_may_leave_its_times_empty(tmp_path):
+    frame, _ = read_log(tmp_path, text(HEADING, *rows(clock=lambda m: None)[::3]))
+    assert frame.columns["P"].tolist() == P[::3]
 
 
 def test_day_numbers_need_their_month(tmp_path):
