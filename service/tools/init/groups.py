@@ -1,7 +1,7 @@
 """Which tags belong to one train or unit."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from service.tools.init.matching import TELLING
@@ -19,10 +19,22 @@ def groups_of(tags: Sequence[Tag]) -> dict[str, list[Tag]]:
     rest = [tag for tag in tags if not tag.group]
     # Instruments may be numbered by stream, and a stream has few.
     places = _twins(rest, _by_folder, 3) or _twins(rest, _by_hundreds, 6)
+    named = {tag: tag.group or places.get(tag, "") for tag in tags}
+    by_number = _by_number(list(dict.fromkeys(filter(None, named.values()))), rest)
     groups = defaultdict(list)
-    for tag in tags:
-        groups[tag.group or places.get(tag, "")].append(tag)
+    for tag, name in named.items():
+        groups[name or by_number.get(tag.number, "")].append(tag)
     return groups
+
+
+def _by_number(groups: Sequence[str], tags: Sequence[Tag]) -> dict[str, str]:
+    """The group for each number, as "PX-2" belongs to train 2, and "Flow #2" to the second."""
+    ends = Counter(name.rpartition("_")[2] for name in groups)
+    if len(groups) > 1:
+        last = {name.rpartition("_")[2]: name for name in groups}
+        return {end: name for end, name in last.items() if ends[end] == 1}
+    copies = Counter(tag.number for tag in tags if f"#{tag.number}" in tag.name and tag.number)
+    return {number: f"train_{number}" for number, count in copies.items() if count > 2}
 
 
 def _twins(

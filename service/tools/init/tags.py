@@ -9,11 +9,17 @@ import numpy as np
 from ingest import units
 from ingest.files.headings import split_unit
 from ingest.files.numbers import is_number
-from service.tools.init.words import MEASURES, instrument, symbol, words
+from service.tools.init.words import MACHINES, MEASURES, instrument, symbol, words
 from twin.frame import Floats
 from twin.kinds.common.tags import Tag
 
-_NUMBERED = ("train", "ro", "swro", "bwro", "skid", "rack", "bank", "line", "unit", "pass", "gt")
+_NUMBERED = (
+    *("train", "ro", "swro", "bwro", "skid", "rack", "bank", "line", "unit", "module"),
+    *("pass", "gt"),
+)
+_ROMAN = {
+    name: str(n) for n, name in enumerate(("i", "ii", "iii", "iv", "v", "vi", "vii", "viii"), 1)
+}
 _OTHER_UNIT = re.compile(r"\S{1,5}/\S{1,5}|ppm|NTU|mV|A|V")
 _SUFFIXES = {
     "m3h": "m3/h",
@@ -27,12 +33,26 @@ _SUFFIXES = {
 
 def read_tag(name: str, labels: Sequence[str], values: Floats | Sequence[float]) -> Tag:
     bare, bracketed = split_unit(name)
+    # As in "ΔP (bar) Train 1", where a second heading follows the unit.
+    if inner := next(filter(_measured_in, re.findall(r"[(\[]([^()\[\]]{1,12})[)\]]", bare)), None):
+        bare, labels = re.sub(rf"[(\[]{re.escape(inner)}[)\]]", " ", bare), [inner, *labels]
+    labels = [label for label in labels if len(label) < 4 or label not in bare]
     labels = [label for label in dict.fromkeys([bracketed, *labels]) if label]
     labels = [label for label in labels if not is_number(label)]
     unit = next((label for label in labels if _measured_in(label)), None)
     description = " ".join(label for label in labels if label != unit)[:200]
     meaning, customary = symbol(bare.rpartition("/")[2])
     said = words(f"{meaning or bare[-200:]} , {description}")
+    if "tmp" in said:
+        # It is also the transmembrane pressure, unless its unit or its stream says otherwise.
+        unit = unit or _suffix(bare, None)
+        of_water = {"feed", "seawater", "water", "inlet", "outlet", "ambient"} & set(said)
+        is_warmth = (
+            _measured_in(unit) == "temperature" if unit else of_water and "filter" not in said
+        )
+        said.append("temperature" if is_warmth else "other")
+    if "hp" in said and not {"brine", "erd", "booster"} & set(said):
+        said.append("feed")
     named = [measure for measure in MEASURES if measure in said]
     measure = "drop" if "drop" in named else named[0] if named else instrument(name)
 
@@ -51,10 +71,12 @@ def read_tag(name: str, labels: Sequence[str], values: Floats | Sequence[float])
         measure = None  # No signal is a measure of that.
 
     numbers = {
-        word: number
+        word: _ROMAN.get(number, number)
         for word, number in reversed(list(pairwise(said)))
-        if re.fullmatch(r"\d\d?|[a-h]", number)
+        if re.fullmatch(r"\d\d?|[a-h]", number) or (word in _NUMBERED and number in _ROMAN)
     }
+    copy = re.search(r" #(\d+)$", bare)
+    of_machine = [number for word, number in numbers.items() if word in MACHINES | {"hp"}]
     stage = numbers.get("stage", "")
     return Tag(
         name,
@@ -62,11 +84,11 @@ def read_tag(name: str, labels: Sequence[str], values: Floats | Sequence[float])
         measure,
         unit,
         customary,
-        # "HP" is the feed, except in "HP brine".
         frozenset(said).difference(MEASURES, ["feed"] * ("brine" in said)),
         _group(numbers),
         int(stage) if stage.isdecimal() else None,
         description,
+        (copy[1] if copy else of_machine[0] if of_machine else "").lstrip("0"),
     )
 
 
@@ -78,6 +100,8 @@ def _group(numbers: dict[str, str]) -> str:
 
 
 def _measured_in(unit: str) -> str | None:
+    if unit.lower() == "hz":
+        return "frequency"  # of a drive, which is not the shaft's speed
     fitting = (m for m, quantities in MEASURES.items() for q in quantities if units.fits(unit, q))
     return next(fitting, None)
 

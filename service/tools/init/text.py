@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from service.plant.keys import keys_of
 from service.plant.schema import FORMAT
 from service.tools.init.assets import guess_assets
+from service.tools.init.likeness import Like, like
 from service.tools.init.matching import unit_of
 from twin.kinds.common.drafting import Guess
 from twin.kinds.common.tags import Tag, unused, used
@@ -36,9 +37,18 @@ def draft(
         if table:
             lines += ["", f"[{title}]", *(f"{key} = {_toml(v)}" for key, v in table.items())]
     chosen: dict[str, str] = {}
+    in_full: list[Guess] = []
     for guess in guesses:
-        first = guess is next(other for other in guesses if other.kind is guess.kind)
-        lines += ["", *_parameters(guess, kind is None, first), "", *_signals(guess, first, chosen)]
+        near = [*used(guess.matches), *guess.neighbours]
+        for signal, (tag, _) in guess.matches.items():
+            chosen.setdefault(tag.name, unit_of(tag, guess.kind.signal[signal], near))
+        earlier = any(other.kind is guess.kind for other in in_full)
+        if short := next(filter(None, (like(guess, model, chosen) for model in in_full)), None):
+            lines += ["", *_like(guess, short, chosen)]
+        else:
+            in_full.append(guess)
+            lines += ["", *_parameters(guess, kind is None, not earlier)]
+            lines += ["", *_signals(guess, not earlier, chosen)]
     if left := unused(tags, *(guess.matches for guess in guesses)):
         lines += ["", "# Tags that were not placed, each with a running value:"]
         lines += [f"#   {_toml(tag.name)}: {_about(tag)}" for tag in left[:_MOST_LISTED]]
@@ -75,18 +85,35 @@ def _parameters(guess: Guess, kind_guessed: bool, options: bool) -> Iterator[str
             yield f"# {key.name} = {key.default or blank}  # {remark}"
 
 
-def _signals(guess: Guess, options: bool, chosen: dict[str, str]) -> Iterator[str]:
+def _like(guess: Guess, short: Like, chosen: Mapping[str, str]) -> Iterator[str]:
+    yield f"[assets.{guess.name}]"
+    yield f'kind = "{guess.kind.name}"'
+    yield f'like = "{short.model.name}"  # GUESS: its tags and its readings are alike'
+    pairs = ", ".join(f"{_toml(old)} = {_toml(new)}" for old, new in short.replacements.items())
+    yield f"replace_in_tags = {{ {pairs} }}"
+    for name in short.own_keys:
+        value, remark = guess.parameters[name]
+        yield f"{name} = {value}" + f"  # GUESS: {remark}" * (name not in guess.kind.links)
+    for name in guess.matches:
+        if name not in short.model.matches:
+            yield f"signals.{_signal(guess, name, chosen)}"
+
+
+def _signal(guess: Guess, name: str, chosen: Mapping[str, str]) -> str:
+    tag, score = guess.matches[name]
+    unit = chosen[tag.name]
+    ground = ("by name" if score else "by value alone") + ("" if unit == tag.unit else ", unit too")
+    table = f"{{ tag = {_toml(tag.name)}, unit = {_toml(unit)} }}"
+    return f"{name} = {table}  # GUESS {ground}: {_about(tag, unit)}"
+
+
+def _signals(guess: Guess, options: bool, chosen: Mapping[str, str]) -> Iterator[str]:
     """``chosen`` holds each tag's unit, which is the same in every asset that reads it."""
     yield f"[assets.{guess.name}.signals]"
     absent, wanted = [], [*guess.lacking, *guess.wanted]
     for signal in guess.kind.signals:
         if signal.name in guess.matches:
-            tag, score = guess.matches[signal.name]
-            unit = chosen.setdefault(tag.name, unit_of(tag, signal, used(guess.matches)))
-            ground = "by name" if score else "by value alone"
-            ground += "" if unit == tag.unit else ", unit too"
-            table = f"{{ tag = {_toml(tag.name)}, unit = {_toml(unit)} }}"
-            yield f"{signal.name} = {table}  # GUESS {ground}: {_about(tag, unit)}"
+            yield _signal(guess, signal.name, chosen)
         elif signal.name in guess.assumed:
             table = f'{{ value = {guess.assumed[signal.name]}, unit = "{signal.quantity.unit}" }}'
             yield f"{signal.name} = {table}  # GUESS: no tag was found, and the twin needs it"

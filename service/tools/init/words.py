@@ -18,57 +18,74 @@ MEASURES = {
     "conductivity": (q.CONDUCTIVITY,),
     "power": (q.POWER,),
     "speed": (q.SPEED,),
+    "frequency": (q.Quantity("frequency", "Hz"),),
     "angle": (q.ANGLE,),
     "opening": (q.FRACTION,),
     "tds": (q.DISSOLVED_SOLIDS,),
 }
 
-# With a few in Spanish, French and German.
+# In English, French and Spanish, with a few in German.
 _SPELLINGS = {
-    "pressure": "press pres prs presion pression druck",
-    "drop": "dp diff differential delta diferencial differenz",
-    "flow": "flowrate flw caudal debit durchfluss menge volumenstrom",
-    "temperature": "temp tmp temperatura temperatur",
+    "pressure": "press pres prs presion pression pressions druck",
+    "drop": "dp diff differential delta diferencial differentielle differenz",
+    "flow": "flowrate flw caudal flujo debit debits durchfluss menge volumenstrom",
+    "temperature": "temp temperatura temperatur",
     "conductivity": "cond conduct ec conductividad conductivite leitfahigkeit lf",
     "tds": "salinity sdt salinidad salinite salzgehalt",
     "power": "pwr load potencia puissance leistung",
-    "speed": "rpm",
+    "speed": "rpm vitesse velocidad",
+    "frequency": "freq frequence frecuencia",
     "opening": "position pos",
-    "feed": "fd hp hd alimentacion alimentation speise zulauf",
-    "permeate": "perm prm product prod permeado permeat producto",
-    "brine": "concentrate concentrat conc reject rej retentate rechazo salmuera"
-    " concentrado konzentrat",
-    "inlet": "in suction suct entrada aspiracion entree eintritt vor",
-    "outlet": "out discharge disch salida impulsion sortie austritt nach",
-    "pump": "pmp bomba pompe pumpe",
+    "feed": "fd alim alimentacion alimentation aporte speise zulauf",
+    "hp": "hd ap",
+    "lp": "bp",
+    "permeate": "product prod production produit produite producto produccion",
+    "brine": "concentrate concentrat conc reject rej rejet rejets retentate retentat saumure"
+    " rechazo salmuera concentrado konzentrat",
+    "inlet": "in suction suct upstream entrada aspiracion succion entree aspiration asp amont"
+    " eintritt vor",
+    "outlet": "out discharge disch downstream salida impulsion descarga sortie refoulement aval"
+    " austritt nach",
+    "pump": "pmp pumps bomba bombas pompe pompes ppe pumpe",
     "water": "agua eau wasser",
     "turbine": "turb",
     "compressor": "comp",
-    "ambient": "amb barometric baro atmospheric outside outdoor",
+    "ambient": "amb barometric baro atmospheric outside outdoor ambiante ambiente",
     "heating": "hot",
     "cooling": "cw condenser",
-    "seawater": "sw sea raw intake mar mer meer roh",
-    "feed pump": "hpp bap",
-    "stage": "stg st etapa etage stufe",
-    "train": "trn tren bastidor strasse",
-    "setpoint": "sp set target alarm limit status totalizer totaliser normalized normalised norm",
-    "filter": "cartridge strainer mmf dmf uf",
-    "other": "cip flush dosing antiscalant tank bearing winding oil booster backwash osmotic ndp"
-    " efficiency",
-    "assay": "ph orp sdi turbidity chlorine level",
+    "seawater": "sw sea raw intake mar mer edm brute bruta cruda meer roh",
+    "line": "ligne linea chaine",
+    "unit": "unite unidad",
+    "module": "modulo",
+    "setpoint": "sp set target alarm limit status totalizer totaliser normalized normalised norm"
+    " consigne consigna compteur totalisateur index contador totalizador",
+    "filter": "filters filtre filtres filtro filtros strainer mmf dmf uf",
+    "other": "cip flush dosing antiscalant tank winding oil backwash efficiency rendement"
+    " rendimiento dosage bache deposito huile aceite enroulement",
+    "assay": "ph orp redox sdi turbidity turbidite turbidez chlorine chlore cloro level niveau"
+    " nivel",
+}
+_PHRASES = {
+    r"dissolved.?solids": "tds",
+    r"inter.?(?:stage|etage|etapa)s?": "interstage",
+    r"high.?pressure|haute.?pression|alta.?presion": "hp",
+    r"low.?pressure|basse.?pression|baja.?presion": "lp",
+    r"perte.de.charge|perdida.de.carga|caida.de.presion": "drop",
+    # An elided article, and "No." before a number.
+    r"\b[dl]'|\bn(?:o|r|um)?\.? ?(?=\d)": "",
 }
 # For the signals that several kinds have.
 _OTHER_NAMES = {
-    "feed_pressure": ("membrane inlet", "inlet", "feed pump outlet", "turbo feed outlet",
-                      "membrane"),
+    "feed_pressure": ("inlet", "feed pump outlet"),
     "feed_flow": ("inlet", "feed pump"),
-    "brine_flow": ("erd lp outlet", "erd brine"),
     "feed_temperature": ("seawater", "inlet", ""),
     "feed_conductivity": ("seawater", "inlet"),
     "ambient_temperature": ("compressor inlet",),
-}  # fmt: skip
+}
 _COMMON = Words(
-    _SPELLINGS, exclusive=("feed", "permeate", "brine", "pump", "filter", "setpoint", "other")
+    _SPELLINGS,
+    _PHRASES,
+    exclusive=("feed", "permeate", "brine", "pump", "filter", "setpoint", "other"),
 )
 
 _OF_KIND: dict[str, Words] = {
@@ -77,6 +94,12 @@ _OF_KIND: dict[str, Words] = {
 }
 VOCABULARY = (_COMMON, *_OF_KIND.values())
 EXCLUSIVE = frozenset(word for each in VOCABULARY for word in each.exclusive)
+MACHINES = frozenset(word for each in VOCABULARY for word in each.machines)
+_PATTERNS = [
+    (re.compile(pattern, re.IGNORECASE), f" {meant} ")
+    for each in reversed(VOCABULARY)
+    for pattern, meant in each.phrases.items()
+]
 _SYMBOLS = {symbol: meant for each in VOCABULARY for symbol, meant in each.symbols.items()}
 _MEANING = {
     word: meant
@@ -84,7 +107,7 @@ _MEANING = {
     for meant, spellings in each.spellings.items()
     for word in spellings.split()
 }
-_KNOWN = sorted({*_MEANING, *_MEANING.values(), "ro"}, key=lambda word: (-len(word), word))
+_KNOWN = sorted({*_MEANING, *_MEANING.values()}, key=lambda word: (-len(word), word))
 _COMPOUND = re.compile("({0})s?({0})({0})?({0})?".format("|".join(_KNOWN)))
 
 _INSTRUMENTS = {
@@ -94,7 +117,9 @@ _INSTRUMENTS = {
 INSTRUMENT = re.compile(r"(?<![A-Z])(PD|DP|[PFTCAJSZ])(?:IT|IC|[TIE])[-_ ]?(\d+)", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _ORDINAL = re.compile(
-    r"(?:(\d)(?:st|nd|rd|th)|(first)|(second)|third)[ _-]?(stage|stg|pass)", re.IGNORECASE
+    r"(?:(\d)(?:st|nd|rd|th|er|ere|e|eme|a|o)|(first|premier|primera)|(second|deuxieme|segunda)"
+    r"|third)[ _-]?(stage|stg|pass|etage|etapa)",
+    re.IGNORECASE,
 )
 
 
@@ -106,11 +131,10 @@ def words(text: str) -> list[str]:
     (['ro', 'b', 'permeate', 'flow'], ['seawater', 'water', 'temperature'])
     """
     plain = re.sub("[Δ∆]", " delta ", unicodedata.normalize("NFKD", text))
-    plain = plain.encode("ascii", "ignore").decode()
-    plain = re.sub(r"dissolved.?solids", " tds ", plain, flags=re.IGNORECASE)
+    plain = plain.replace("’", "'").encode("ascii", "ignore").decode()
     plain = _ORDINAL.sub(lambda m: f" {m[4]} {m[1] or (1 if m[2] else 2 if m[3] else 3)} ", plain)
-    plain = re.sub(r"(h)igh.?pressure|(l)ow.?pressure", r" \1\2p ", plain, flags=re.IGNORECASE)
-    plain = re.sub(r"inter.?stage", " interstage ", plain, flags=re.IGNORECASE)
+    for pattern, meant in _PATTERNS:
+        plain = pattern.sub(meant, plain)
     plain = re.sub(r"RO([A-H])(?![A-Za-z])", r"RO \1", plain)
     found = (part for word in _WORD.findall(plain) for part in _parts(word.lower()))
     return [meant for word in found for meant in _MEANING.get(word, word).split()]

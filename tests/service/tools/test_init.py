@@ -26,7 +26,7 @@ EXPORTS = {
         "RO2ProductFlow": (390, "ro_2 permeate_flow gpm"),
         "Raw_Water_Temp": (72, "ro_1 feed_temperature degF, ro_2 feed_temperature degF"),
         "Total Permeate Flow": (790, None),
-        "Cartridge_Filter_DP": (4, None),
+        "Cartridge_Filter_DP": (4, "filter differential_pressure psi"),
     },
     "instrument numbers alone": {
         "FT-1": (50, "train permeate_flow m3/h"),
@@ -50,7 +50,7 @@ EXPORTS = {
     },
     "a normalisation spreadsheet": {
         "Feed Pressure (psi)": (180, "train feed_pressure psi"),
-        "Cartridge DP (psid)": (4, None),
+        "Cartridge DP (psid)": (4, "filter differential_pressure psid"),
         "Differential Pressure": (28, "train differential_pressure psi"),
         "Permeate Flow (gpm)": (400, "train permeate_flow gpm"),
         "Recovery (%)": (75, "train reported_recovery %"),
@@ -164,12 +164,12 @@ EXPORTS = {
         "Conductividad agua de mar": (53, "train feed_conductivity mS/cm"),
     },
     "a pressure exchanger, and names that the values contradict": {
-        "Feed Pressure": (3, None),
+        "Feed Pressure": (3, "exchanger lp_inlet_pressure bar"),
         "Membrane Pressure": (65, "train feed_pressure bar"),
         "HP Pump Flow": (51, None),
         "Permeate Flow": (50, "train permeate_flow m3/h"),
-        "PX HP Out Flow": (98, None),
-        "PX LP Out Flow": (100, "train brine_flow m3/h"),
+        "PX HP Out Flow": (98, "exchanger hp_outlet_flow m3/h"),
+        "PX LP Out Flow": (100, "train brine_flow m3/h, exchanger lp_outlet_flow m3/h"),
     },
     "a turbocharger": {
         "HP pump discharge (bar)": (40, "turbo pump_inlet_pressure bar"),
@@ -182,11 +182,12 @@ EXPORTS = {
 
 
 def placed(text):
-    uses = {}
-    for asset, table in tomllib.loads(text)["assets"].items():
-        for signal, sensor in table["signals"].items():
-            uses.setdefault(sensor.get("tag"), []).append(f"{asset} {signal} {sensor['unit']}")
-    return {tag: ", ".join(places) for tag, places in uses.items() if tag}
+    """What each tag is, once the draft has been loaded."""
+    tags = parse_plant(text).tags
+    return {
+        tag: ", ".join(f"{route.asset} {route.signal} {tags.units[tag]}" for route in routes)
+        for tag, routes in tags.routes.items()
+    }
 
 
 @pytest.mark.parametrize("export", EXPORTS.values(), ids=EXPORTS)
@@ -194,8 +195,10 @@ def test_guesses(export):
     tags = [read_tag(name, (), [value]) for name, (value, _) in export.items()]
     text = draft("Test", tags, None, None, {})
     assert placed(text) == {name: meant for name, (_, meant) in export.items() if meant}
-    assert all(f'"{name}"' in text for name in export)
-    assert all("# GUESS" in line for line in text.split("\n") if "tag =" in line and line[0] != "#")
+    assert all(f'"{name}"' in text for name, (_, meant) in export.items() if not meant)
+    assert all(
+        "# GUESS" in line for line in text.split("\n") if " tag =" in line and line[0] != "#"
+    )
     assert "still marked GUESS" in parse_plant(text).warnings[-1]
 
 
@@ -237,7 +240,7 @@ def test_stand_ins_tell_the_water_and_the_size_and_leave_nothing_to_assume():
 
 def test_mass_flows_that_balance_are_not_a_trains():
     tags = [read_tag(f"FT-{flow}", ["kg/h"], [flow]) for flow in (150, 100, 50)]
-    assert placed(draft("Test", tags, "ro_train", None, {})) == {}
+    assert 'tag = "FT' not in draft("Test", tags, "ro_train", None, {})
 
 
 def test_a_shared_tag_has_one_unit():

@@ -12,6 +12,14 @@ from twin.kinds.common.tags import Match, Matches, Tag, unused, used
 from twin.spec.kind import Kind
 from twin.spec.quantities import Quantity
 
+_MOST_SUPPLY_PRESSURE = 8e5  # Pa
+_SUPPLY_NAMES = (
+    {"feed", "pump", "inlet"},
+    {"erd", "lp", "inlet"},
+    {"cartridge", "filter", "outlet"},
+    {"feed"},
+)
+
 
 class Reader(Protocol):
     """What `init` knows of words and units."""
@@ -51,11 +59,42 @@ class Guess:
     """Constants, in the stored units, for signals that it needs, should they have no tag."""
     wanted: Sequence[str] = ()
     """Signals to ask the user for, besides the required ones."""
+    neighbours: Sequence[Tag] = ()
+    """Tags of other assets, whose units its own are likely to share."""
 
     @property
     def lacking(self) -> list[str]:
         """The required signals that have no tag."""
         return [s.name for s in self.kind.signals if s.required and s.name not in self.matches]
+
+
+@dataclass(frozen=True)
+class Beside:
+    """Where a companion is looked for."""
+
+    host: Guess
+    tags: Sequence[Tag]
+    """Those of the host's group."""
+    common: Sequence[Tag]
+    """Those of no group, which several hosts may share."""
+    others: Sequence[Guess]
+    """The host's companions so far."""
+
+    @property
+    def rest(self) -> list[Tag]:
+        """The group's tags that nothing reads yet."""
+        return unused(self.tags, self.host.matches, *(other.matches for other in self.others))
+
+    def supply_gauge(self, reader: Reader) -> Tag | None:
+        """The feed's gauge ahead of the high-pressure pump: the group's own, or a shared one."""
+        for tags in self.tags, self.common:
+            low = [tag for tag, p in reader.gauges(tags).items() if 0 < p < _MOST_SUPPLY_PRESSURE]
+            for wanted in _SUPPLY_NAMES:
+                for tag in low:
+                    named = tag.words & (reader.exclusive | {"inlet", "outlet"})
+                    if wanted <= tag.words and named <= wanted | {"feed"}:
+                        return tag
+        return None
 
 
 class Drafter:
@@ -70,6 +109,11 @@ class Drafter:
         ``by_value`` allows guesses from the values alone.
         """
         return self.reader.by_name(self.kind, tags)
+
+    def weight(self, matches: Matches) -> float:
+        """How well those signals speak for this kind, against the others."""
+        lacking = Guess("", self.kind, matches).lacking
+        return sum(match.score or 0.5 for match in matches.values()) / (1 + len(lacking))
 
     def is_evident(self, matches: Matches) -> bool:
         """Whether there is surely such an asset, even if one of its companions fits better."""
@@ -94,25 +138,38 @@ class Companion(Drafter):
     """What the host is to it."""
     suffix: ClassVar[str]
     """Its name, after that of the group."""
+    word: ClassVar[str]
+    """What its tags' names have in common, as its ``words.py`` reduces them."""
     shared: ClassVar[Mapping[str, str]] = {}
     """Its signals that are also the host's, each with the host's name for it."""
 
     def accompanies(self, kind: Kind) -> bool:
         return kind.name in self.kind.links[self.link]
 
-    def beside(self, group: str, host: Guess, tags: Sequence[Tag]) -> Guess | None:
+    def match(self, tags: Sequence[Tag], by_value: bool) -> Matches:
+        return self.reader.by_name(self.kind, [tag for tag in tags if self.word in tag.words])
+
+    def find(self, place: Beside) -> Matches:
+        """Its signals but for the ``shared`` ones, or none if there is no such asset."""
+        return self.match(place.tags, False)
+
+    def beside(self, group: str, place: Beside) -> Guess | None:
         """``None`` if the tags show no such asset, or lack a signal that it requires."""
-        shared = {own: host.matches[its] for own, its in self.shared.items() if its in host.matches}
-        named = shared | self.reader.by_name(self.kind, tags)
-        matches = self.confirm(named, tags, unused(tags, host.matches, named))
-        link = {self.link: (f'"{host.name}"', self.remark)}
-        guess = Guess(f"{group}_{self.suffix}".lstrip("_"), self.kind, matches, link)
-        return guess if matches and not guess.lacking else None
+        if not (found := self.find(place)):
+            return None
+        shared = {
+            name: match
+            for name, match in self.from_host(place.host).items()
+            if match.tag.name not in {tag.name for tag in used(found)}
+        }
+        link = {self.link: (f'"{place.host.name}"', self.remark)}
+        guess = Guess(f"{group}_{self.suffix}".lstrip("_"), self.kind, shared | found, link)
+        guess.neighbours = used(place.host.matches)
+        return None if guess.lacking else guess
 
-    def confirm(self, named: Matches, tags: Sequence[Tag], rest: Sequence[Tag]) -> Matches:
-        """All of its signals, or none if there is no such asset.
+    def from_host(self, host: Guess) -> Matches:
+        return {own: host.matches[its] for own, its in self.shared.items() if its in host.matches}
 
-        ``named`` are those shared or found by name, and ``rest`` the tags that neither it nor its
-        host reads. By default, a tag must have ``suffix`` among its words.
-        """
-        return named if any(self.suffix in tag.words for tag in used(named)) else {}
+    def alone(self, tags: Sequence[Tag]) -> Guess | None:
+        """One that serves several hosts, from the tags of no group."""
+        return None

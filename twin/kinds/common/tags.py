@@ -9,15 +9,19 @@ from typing import NamedTuple
 class Words:
     """What a kind adds to the words that all plants use. Its ``words.py`` defines ``WORDS``.
 
-    A tag is read before its kind is known, so the first three hold for every kind.
+    A tag is read before its kind is known, so all but the last two hold for every kind.
     """
 
     spellings: Mapping[str, str] = field(default_factory=dict)
     """A word of its signals' names, with the other ways to write it, in lower case."""
+    phrases: Mapping[str, str] = field(default_factory=dict)
+    """Patterns of several words, without accents, each with the word that it means."""
     symbols: Mapping[str, str] = field(default_factory=dict)
     """What a tag means that is only that symbol. After a colon comes its customary unit."""
     exclusive: tuple[str, ...] = ()
     """A tag with one of these words is only a signal whose own name has it too."""
+    machines: tuple[str, ...] = ()
+    """Words for equipment that is numbered like its train, as in ``PX-2``."""
     other_names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """What else a signal goes by, without the word for what it measures."""
     clearer_names: Mapping[str, str] = field(default_factory=dict)
@@ -38,6 +42,8 @@ class Tag:
     """Such as ``train_2``, or empty."""
     stage: int | None
     description: str
+    number: str = ""
+    """That of the machine which it names, or of its column among several of one heading."""
 
 
 class Match(NamedTuple):

@@ -3,7 +3,11 @@
 from twin.kinds.common.tags import Words
 
 WORDS = Words(
-    spellings={"distillate": "dist destilado"},
+    spellings={
+        "distillate": "dist destilado distillat",
+        "steam": "vapeur vapor",
+        "effect": "effet efecto",
+    },
     symbols={
         "ms": "heating flow", "mf": "feed flow", "md": "distillate flow", "mc": "cooling flow",
         "tsin": "heating inlet temperature", "tsout": "heating outlet temperature",

@@ -10,6 +10,8 @@ from twin.kinds.ro_train.guessing import (
     SEAWATER_PRESSURE,
     as_one_train,
     by_values,
+    renumbered,
+    seawater_probe,
     stages,
 )
 from twin.spec import quantities as q
@@ -35,16 +37,40 @@ class TrainDrafter(Drafter):
             del matches["feed_flow"]
         return matches
 
+    def weight(self, matches: Matches) -> float:
+        """No other kind makes water, or takes in seawater, at such a pressure."""
+        pressed = self.reader.value(self.kind, matches, "feed_pressure") > SEAWATER_PRESSURE
+        watery = matches.keys() & {"permeate_flow", "permeate_conductivity", "feed_conductivity"}
+        return super().weight(matches) * (3 if pressed and watery else 1)
+
     def is_evident(self, matches: Matches) -> bool:
         return "permeate_flow" in matches
 
     def draft(
         self, group: str, matches: Matches, own: Sequence[Tag], common: Sequence[Tag]
     ) -> list[Guess]:
-        if apart := stages(own):
+        # Energy recovery goes round all the stages, so they are then one asset.
+        if (apart := stages(own)) and not any(tag.words & {"erd", "turbo"} for tag in own):
             return list(self._stages(group, [*own, *common], apart))
-        count = max([1 + ("interstage_pressure" in matches), *(tag.stage or 1 for tag in own)])
-        return [self._train(group or "train", matches, count)]
+        staged = (tag.stage or 1 for tag in renumbered(own))
+        count = max([1 + ("interstage_pressure" in matches), *staged])
+        return [self._train(group or "train", self._with_shared(matches, own, common), count)]
+
+    def _with_shared(self, matches: Matches, own: Sequence[Tag], common: Sequence[Tag]) -> Matches:
+        """With the gauges on headers that trains share, and the raw water's conductivity."""
+        headers = self.reader.by_name(self.kind, [t for t in common if t.measure == "pressure"])
+        if self.reader.value(self.kind, headers, "feed_pressure") < SEAWATER_PRESSURE:
+            headers = {n: match for n, match in headers.items() if n == "permeate_pressure"}
+        matches = {n: m for n, m in headers.items() if n != "interstage_pressure"} | matches
+        if self.reader.value(self.kind, matches, "feed_pressure") > SEAWATER_PRESSURE:
+            probe = seawater_probe(self.reader, unused([*own, *common], matches))
+            # With an exchanger, the train's feed is the water ahead of it.
+            mixed = "feed_conductivity" in matches and (
+                "membrane" in matches["feed_conductivity"].tag.words
+                and any("erd" in tag.words for tag in own)
+            )
+            matches = matches | probe if mixed else probe | matches
+        return matches
 
     def _stages(self, group: str, tags: Sequence[Tag], numbers: list[int]) -> Iterator[Guess]:
         by_name, before = partial(self.reader.by_name, self.kind), None

@@ -17,13 +17,26 @@ above the second, it may be on the brine; below the third, it may be ahead of a 
 
 _SECOND_FLOWS = (("brine", "flow"), ("feed", "flow"), ("recovery", "opening"))
 _MOST_NAMELESS = 30
+_LEAST_FEED_PRESSURE = q.PRESSURE.to_si(7)
+
+
+def _is(tag: Tag, stream: str, measure: str) -> bool:
+    at_inlet = "inlet" in tag.words and not tag.words & {"permeate", "brine"}
+    return tag.measure == measure and (stream in tag.words or (stream == "feed" and at_inlet))
+
+
+def renumbered(tags: Sequence[Tag]) -> list[Tag]:
+    """Data may begin at a later stage, which is then the first that the twin knows."""
+    fed = [tag.stage or 1 for tag in tags if _is(tag, "feed", "pressure")]
+    first = min([*fed, *(tag.stage for tag in tags if tag.stage)]) if fed else 1
+    return [replace(tag, stage=tag.stage - first + 1) if tag.stage else tag for tag in tags]
 
 
 def stages(tags: Sequence[Tag]) -> list[int]:
     """The stages, if each has the instruments to be judged as an asset of its own."""
 
     def has(stage: int, word: str, measure: str) -> bool:
-        return any(t.stage == stage and word in t.words and t.measure == measure for t in tags)
+        return any(t.stage == stage and _is(t, word, measure) for t in tags)
 
     found = sorted({tag.stage for tag in tags if tag.stage is not None})
     complete = all(
@@ -37,16 +50,21 @@ def stages(tags: Sequence[Tag]) -> list[int]:
 
 def as_one_train(reader: Reader, tags: Sequence[Tag]) -> list[Tag]:
     """Each stage's tags by what they are to the whole train, if they are anything."""
+    tags = renumbered(tags)
     last = max((tag.stage or 1 for tag in tags), default=1)
     gauges = reader.gauges(tags)
     # As in SW.AIT-230, where it names the train and not a stream.
     everywhere = {"seawater"} if all("seawater" in tag.words for tag in tags) else set()
-    top = max((p for t, p in gauges.items() if t.words & {"feed", "brine", "membrane"}), default=0)
+    streams = {"feed", "brine", "membrane", "pump", "hp"}
+    top = max((p for tag, p in gauges.items() if tag.words & streams), default=0)
 
     def meaning(tag: Tag) -> frozenset[str] | None:
         if gauges.get(tag, top) < LOW * top and "permeate" not in tag.words:
             return None  # Whatever it is called, it is ahead of the pump or past the brine valve.
         stream = next((w for w in ("feed", "brine", "permeate") if w in tag.words), None)
+        stream = stream or (
+            "feed" if "inlet" in tag.words else "brine" if "outlet" in tag.words else None
+        )
         if last == 1 or tag.stage is None or (tag.stage, stream) in ((1, "feed"), (last, "brine")):
             return tag.words - everywhere
         if tag.measure == "pressure" and (tag.stage, stream) in ((1, "brine"), (2, "feed")):
@@ -61,6 +79,8 @@ def as_one_train(reader: Reader, tags: Sequence[Tag]) -> list[Tag]:
 def by_values(reader: Reader, named: Mapping[str, Match], tags: Sequence[Tag]) -> Matches:
     """Signals for tags such as ``FT-101``, whose names say only what they measure."""
 
+    tags = [tag for tag in tags if not tag.words & {"steam", "heating"}]
+
     def nameless(measure: str) -> list[Tag]:
         if any(tag.measure == measure for tag in used(named)):
             return []
@@ -74,6 +94,14 @@ def by_values(reader: Reader, named: Mapping[str, Match], tags: Sequence[Tag]) -
             guesses["brine_pressure"] = [
                 t for t in high if t.typical > UNBOOSTED * high[0].typical
             ][-1]
+    if "feed_pressure" not in named.keys() | guesses.keys():
+        # Beside an exchanger, the pump's pressure is the membranes'.
+        pumped = [
+            tag
+            for tag, pressure in reader.gauges(tags).items()
+            if tag.words & reader.exclusive <= {"feed", "pump"} and pressure > _LEAST_FEED_PRESSURE
+        ]
+        guesses |= {"feed_pressure": pumped[0]} if pumped else {}
     if len(temperatures := nameless("temperature")) == 1:
         guesses["feed_temperature"] = temperatures[0]
     feed = named["feed_pressure"].tag if "feed_pressure" in named else guesses.get("feed_pressure")
@@ -85,6 +113,16 @@ def by_values(reader: Reader, named: Mapping[str, Match], tags: Sequence[Tag]) -
     if feed:
         guesses |= _conductivities(reader, nameless("conductivity"), seawater)
     return {name: Match(tag) for name, tag in guesses.items()}
+
+
+def seawater_probe(reader: Reader, tags: Sequence[Tag]) -> Matches:
+    """The feed's conductivity, if a tag that names no stream reads as seawater does."""
+    for tag in tags:
+        if tag.measure == "conductivity" and tag.words & reader.exclusive <= {"feed", "filter"}:
+            unit = tag.unit or ("mS/cm" if tag.typical < 130 else "uS/cm")
+            if 1 < reader.in_si(tag, unit, q.CONDUCTIVITY) / SEAWATER_CONDUCTIVITY < 2.8:
+                return {"feed_conductivity": Match(tag)}
+    return {}
 
 
 def _flows(flows: Sequence[Tag], seawater: bool) -> dict[str, Tag]:

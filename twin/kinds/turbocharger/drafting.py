@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
-from twin.kinds.common.drafting import Companion, Reader
-from twin.kinds.common.tags import Match, Matches, Tag, used
+from twin.kinds.common.drafting import Beside, Companion, Reader
+from twin.kinds.common.tags import Match, Matches, Tag, unused, used
 from twin.kinds.ro_train.guessing import LOW, SEAWATER_PRESSURE, UNBOOSTED
 
 
 class TurbochargerDrafter(Companion):
     link = "train"
     remark = "the train that it feeds"
-    suffix = "turbo"
+    suffix = word = "turbo"
     shared: ClassVar[Mapping[str, str]] = {
         "feed_flow": "feed_flow",
         "brine_flow": "brine_flow",
@@ -19,8 +19,13 @@ class TurbochargerDrafter(Companion):
         "turbine_inlet_pressure": "brine_pressure",
     }
 
-    def confirm(self, named: Matches, tags: Sequence[Tag], rest: Sequence[Tag]) -> Matches:
-        boosted = _boosted(self.reader, named, rest)
+    def match(self, tags: Sequence[Tag], by_value: bool) -> Matches:
+        return self.reader.by_name(self.kind, tags)
+
+    def find(self, place: Beside) -> Matches:
+        tags = place.tags
+        named = self.from_host(place.host) | self.match(tags, False)
+        boosted = _boosted(self.reader, named, unused(place.rest, named))
         called = any(tag.words & {"turbo", "turbine"} and tag.measure == "pressure" for tag in tags)
         return boosted | named if called or boosted else {}
 
@@ -30,7 +35,7 @@ def _boosted(reader: Reader, named: Mapping[str, Match], rest: Sequence[Tag]) ->
     gauges, exclusive = reader.gauges([*used(named), *rest]), reader.exclusive
     pressure = {name: gauges.get(match.tag, 0) for name, match in named.items()}
     top = pressure.get("pump_outlet_pressure", 0)
-    free = [tag for tag in gauges if tag in rest and tag.words & exclusive <= {"turbo", "brine"}]
+    free = [t for t in gauges if t in rest and t.words & exclusive <= {"turbo", "erd", "brine"}]
     pumps = [named["pump_inlet_pressure"].tag] if "pump_inlet_pressure" in pressure else free
     pumps = [tag for tag in pumps if LOW * top < gauges.get(tag, 0) < UNBOOSTED * top]
     if top < SEAWATER_PRESSURE or len(pumps) != 1:
