@@ -5,7 +5,7 @@ from typing import Any
 
 from twin.asset import Event
 from twin.frame import iso
-from twin.verdicts import Advice, Finding, Forecast, Outcome
+from twin.verdicts import Advice, Finding, Forecast, Outcome, YearTotal
 
 Record = dict[str, Any]
 
@@ -64,6 +64,10 @@ def outcome_record(outcome: Outcome | None) -> Record | None:
     if outcome is None:
         return None
     return asdict(outcome) | {"done_at": iso(outcome.done_at), "until": iso(outcome.until)}
+
+
+def total_record(total: YearTotal) -> Record:
+    return {"followed": total.followed, **asdict(total), "net": total.measured - total.spent}
 
 
 def event_record(event: Event) -> Record:

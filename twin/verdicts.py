@@ -3,14 +3,17 @@
 These leave the twin, so their numbers are in the shown units.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
-from twin.spec.advice import EnergyShare
+from twin.frame import DAY
+from twin.spec.advice import EnergyShare, worth_of
 from twin.spec.kind import Action
 from twin.spec.outcome import Verdict
 
 Severity = Literal["warning", "critical"]
+_SOON = 7 * DAY
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,51 @@ class Advice:
     withdrawn_at: int | None = None
     details: dict[str, Any] = field(default_factory=dict)
     outcome: Outcome | None = None
+
+    def priority(self, now: int) -> tuple[bool, int, float, float]:
+        """Sorts what should be done first to the front.
+
+        A doubt about the readings comes first, since all other advice rests on them. Then comes
+        what is due within a week, by its day; and then what is worth most.
+        """
+        due = now + _SOON if self.due is None else min(max(self.due, now), now + _SOON)
+        about_readings = self.action in ("calibrate", "confirm_swap")
+        worth = worth_of(self.details) or 0.0
+        return not about_readings, due // DAY, -worth, self.due or float("inf")
+
+
+@dataclass(frozen=True)
+class YearTotal:
+    """What followed advice gave in the last 365 days. Money is in the plant's currency."""
+
+    confirmed: int
+    short: int
+    cannot_tell: int
+    promised: float
+    measured: float
+    """Both are over the running days on which each saving counted."""
+    spent: float
+    """On the work that was done in that year, where its cost is known."""
+
+    @staticmethod
+    def of(advice: Iterable[Advice], now: int) -> "YearTotal":
+        start, promised, measured, spent = now - 365 * DAY, 0.0, 0.0, 0.0
+        outcomes = [a.outcome for a in advice if a.outcome and a.outcome.until >= start]
+        for each in outcomes:
+            if each.measured_per_day is None:
+                continue
+            earlier = max(start - each.done_at, 0) / max(each.until - each.done_at, 1)
+            promised += (each.promised_per_day or 0.0) * each.days * (1 - earlier)
+            measured += each.measured_per_day * each.days * (1 - earlier)
+            spent += (each.one_off_cost or 0.0) * (each.done_at >= start)
+        confirmed, short, unknown = (
+            sum(each.verdict == verdict for each in outcomes) for verdict in get_args(Verdict)
+        )
+        return YearTotal(confirmed, short, unknown, round(promised), round(measured), round(spent))
+
+    @property
+    def followed(self) -> int:
+        return self.confirmed + self.short + self.cannot_tell
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Literal
 
 import orjson
@@ -15,7 +16,7 @@ from alarms.lifecycle import RefusedError
 from alarms.reasons import Reason, ending_record, why_advice_ended
 from alarms.records import Record, advice_record, moment
 from twin.asset import Event, EventType
-from twin.frame import DAY
+from twin.frame import DAY, from_datetime
 from twin.spec.kind import Action
 from twin.verdicts import Advice
 
@@ -25,6 +26,7 @@ Decision = Literal["accepted", "dismissed", "done"]
 _MAINTENANCE: dict[Action, EventType] = {
     "clean": "cleaning",
     "swap_rotor": "rotor_swap",
+    "confirm_swap": "rotor_swap",
     "replace_membranes": "new_membranes",
     "calibrate": "calibration",
     "overhaul": "overhaul",
@@ -108,7 +110,10 @@ class AdviceBook:
     def decide(
         self, number: int, decision: Decision, by: str, note: str = "", *, time: int | None = None
     ) -> LoggedAdvice:
-        """Work that is done enters the maintenance log at ``time``, which is now if not given."""
+        """Work that is done enters the maintenance log at ``time``.
+
+        That is now if not given, or for a swap that the twin asked about, the day that it saw.
+        """
         by, note = text(by, "name"), text(note, "note")
         with self._db.transaction():
             logged, now = self.get(number), self._db.now()
@@ -126,7 +131,9 @@ class AdviceBook:
                 signal = advice.details.get("signal") if work == "calibration" else None
                 # The cleaning that a turbocharger advises is of the membranes that it feeds.
                 asset = advice.details.get("train") if work == "cleaning" else None
-                when = now if time is None else time
+                seen = advice.details.get("swapped_at")
+                when = from_datetime(datetime.fromisoformat(seen)) if seen else now
+                when = when if time is None else time
                 event = Event(when, asset or advice.asset, work, rotor, signal, note)
                 logged = replace(logged, event_id=self._events.add(event, by).id)
             self._save(logged, decision, by, note)

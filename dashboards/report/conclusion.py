@@ -1,5 +1,6 @@
 """What is wrong, what to do, by when, and what it costs or saves."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -45,8 +46,7 @@ class Conclusion:
     def __init__(self, report: ReportData) -> None:
         self._report, self._end = report, report.span[1]
         self.problems = [self._problem(each) for each in sorted(report.active, key=self._rank)]
-        tasks = [self._task(advice) for advice in report.current]
-        self.tasks = sorted(tasks, key=lambda task: (task.due is None, task.due))
+        self.tasks = [self._task(advice) for advice in report.current]
         self._unjudged = {
             name: reason
             for name, s in report.statuses.items()
@@ -64,7 +64,7 @@ class Conclusion:
     @property
     def verdict(self) -> str:
         """The headline's first words."""
-        due = self.tasks[0].due if self.tasks else None
+        due = min((task.due for task in self.tasks if task.due is not None), default=None)
         if due is not None:
             return "Act now" if self._has_come(due) else f"Act by {self._report.date(due)}"
         if self.tasks:
@@ -190,18 +190,17 @@ class Conclusion:
 
     def _money(self, advice: Advice) -> str:
         known = {key: value for key, value in advice.details.items() if value is not None}
-        for option in known.get("options", ()):
-            if option["best"] and option["one_off_cost"]:
-                known["price"] = option["one_off_cost"]
         currency, parts = self._report.currency, []
-        if price := known.get("price", known.get("cleaning_cost")):
+        if price := known.get("one_off_cost", known.get("cleaning_cost")):
             parts.append(f"costs {price:,.0f} {currency}")
+        if back := known.get("swap_back_cost"):
+            parts[-1] += f", and {back:,.0f} to swap back"
         if loss := known.get("cost_per_day"):
             parts.append(f"waiting costs {_amount(loss)} {currency} a day")
         if saving := known.get("saving_per_day"):
             parts.append(f"{'saves' if saving > 0 else 'adds'} {_amount(saving)} {currency} a day")
         if "payback_days" in known:
-            parts.append(f"pays back in {counted(max(round(known['payback_days']), 1), 'day')}")
+            parts.append(f"pays back in {counted(math.ceil(known['payback_days']), 'day')}")
         return "; ".join(parts)
 
 

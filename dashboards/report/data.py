@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import get_args
 from zoneinfo import ZoneInfo
 
 from twin.asset import Asset, Event
 from twin.frame import to_datetime
 from twin.spec.kind import Indicator, Role
-from twin.verdicts import Advice, Cleaning, Finding, Forecast, Status
+from twin.spec.outcome import Verdict
+from twin.verdicts import Advice, Cleaning, Finding, Forecast, Outcome, Status, YearTotal
 
 _FAULTS = {
+    "below_rating": "a rotor below its rating",
     "feed_water": "changed feed water",
     "no_data": "missing data",
     "sensor_fault": "sensor fault",
@@ -60,6 +63,8 @@ def fault(finding: Finding) -> str:
 def action(advice: Advice) -> str:
     if advice.action == "swap_rotor":
         return f"Swap to the {advice.rotor} rotor"
+    if advice.action == "confirm_swap":
+        return f"Was the {advice.rotor} rotor put in?"
     if advice.action == "clean" and "train" in advice.details:
         return f"Clean {advice.details['train']} first"
     return _ACTIONS.get(advice.action, words(advice.action).capitalize())
@@ -88,7 +93,32 @@ class ReportData:
 
     @property
     def current(self) -> list[Advice]:
-        return [advice for advice in self.advice if advice.withdrawn_at is None]
+        """What should be done first comes first."""
+        current = (advice for advice in self.advice if advice.withdrawn_at is None)
+        return sorted(current, key=lambda advice: advice.priority(self.span[1]))
+
+    @property
+    def followed(self) -> list[tuple[Advice, Outcome]]:
+        measured = ((advice, advice.outcome) for advice in self.advice if advice.outcome)
+        return sorted(measured, key=lambda pair: pair[1].done_at)
+
+    @property
+    def total(self) -> YearTotal:
+        return YearTotal.of(self.advice, self.span[1])
+
+    def year(self) -> str:
+        """The year's total as a sentence."""
+        total = self.total
+        counts = [f"{n} {words(v)}" for v in get_args(Verdict) if (n := getattr(total, v))]
+        text = f"In the last year, advice was followed {counted(total.followed, 'time')}"
+        text += f" ({', '.join(counts)})." if counts else "."
+        if total.promised or total.measured:
+            text += (
+                f" It has {'saved' if total.measured >= 0 else 'lost'} {abs(total.measured):,.0f} "
+                f"{self.currency} so far, against a promised {total.promised:,.0f}"
+            )
+            text += f"; the work cost {total.spent:,.0f}." if total.spent else "."
+        return text
 
     def date(self, time: int) -> str:
         return f"{to_datetime(time).astimezone(self.timezone):%Y-%m-%d}"

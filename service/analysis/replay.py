@@ -5,7 +5,14 @@ from dataclasses import asdict, dataclass
 
 import orjson
 
-from alarms.records import Record, advice_record, finding_record, forecast_record, moment
+from alarms.records import (
+    Record,
+    advice_record,
+    finding_record,
+    forecast_record,
+    moment,
+    total_record,
+)
 from dashboards.report import ReportData
 from ingest.files.reader import Readings
 from ingest.files.table import Progress
@@ -36,6 +43,8 @@ class Analysis:
 
     def record(self) -> Record:
         """What ``analyze --json`` prints."""
+        report = self.account()
+        places = {id(advice): place for place, advice in enumerate(report.current, 1)}
         return {
             "plant": self.plant.name,
             "from": iso(self.span[0]),
@@ -44,7 +53,11 @@ class Analysis:
             "warnings": [*self.tally.warnings(), *self.notes()],
             "assets": {name: _status_record(status) for name, status in self.statuses.items()},
             "alarms": [finding_record(finding) for finding in self.findings],
-            "advice": [advice_record(advice) for advice in self.advice],
+            "advice": [
+                advice_record(advice) | {"priority": places.get(id(advice))}
+                for advice in self.advice
+            ],
+            "advice_total": total_record(report.total),
         }
 
     def json(self) -> bytes:

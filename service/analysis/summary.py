@@ -6,7 +6,7 @@ from textwrap import wrap
 
 from alarms.records import one_line
 from dashboards.report import Conclusion
-from dashboards.report.data import fault, number, signed, words
+from dashboards.report.data import action, fault, number, signed, words
 from service.analysis.replay import Analysis
 from twin.verdicts import Finding, Status
 
@@ -40,7 +40,17 @@ class Summary:
             )
         for finding in account.findings:
             yield from self._alarm(finding)
+        if account.followed:
+            yield from ("", "What advice gave", *self._outcomes())
         yield from ("", *self._conclusion())
+
+    def _outcomes(self) -> Iterator[str]:
+        account = self._account
+        for advice, outcome in account.followed:
+            title = f"{account.date(outcome.done_at)}  {advice.asset}: {action(advice)}"
+            yield from wrapped(title, 2, _UNDER_DATE - 2)
+            yield from wrapped(outcome.summary, _UNDER_DATE)
+        yield from wrapped(account.year(), 2)
 
     def _asset(self, name: str, status: Status) -> Iterator[str]:
         account = self._account
@@ -102,9 +112,10 @@ class Summary:
             remedy = "" if conclusion.tasks else finding.remedy
             yield from wrapped(f"{finding.asset}: {fault(finding)}. {problem.size} {remedy}", 2, 4)
         if conclusion.tasks:
-            yield from ("", "What to do")
-        for task in conclusion.tasks:
+            yield from ("", "What to do" + ", in this order" * (len(conclusion.tasks) > 1))
+        for place, task in enumerate(conclusion.tasks, 1):
             title = f"{task.advice.asset}: {task.title[0].lower()}{task.title[1:]} ({task.when})"
+            title = f"{place}. {title}" if len(conclusion.tasks) > 1 else title
             yield from wrapped(title, 2, 4)
             yield from wrapped(task.advice.summary, 6)
 

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from fastapi import Query
 
-from alarms.ledger.advice_book import Decision
+from alarms.ledger.advice_book import Decision, LoggedAdvice
 from alarms.reasons import Reason
-from alarms.records import Record, event_record
+from alarms.records import Record, event_record, total_record
 from service.api.access import Operator
 from service.api.context import Service, find_asset, guarded_router
 from service.api.shapes import (
@@ -22,6 +22,7 @@ from service.api.shapes import (
     Words,
 )
 from service.plant import check_event
+from twin import verdicts
 from twin.asset import Event as PlantEvent
 from twin.asset import EventType
 from twin.errors import InputError
@@ -58,6 +59,8 @@ class Advice(Answer):
     """The figures behind it. Each key ends in its unit."""
     outcome: Outcome | None
     """What it gave, once it has been followed and measured."""
+    priority: int | None
+    """Its place among the plant's open advice: 1 is to be done first."""
     state: Decision | Literal["open", "withdrawn", "retracted"]
     end_reason: Reason | None
     """Why it ended or was retracted, unless the plant's own course did that."""
@@ -68,6 +71,18 @@ class Advice(Answer):
     note: str
     event_id: int | None
     """The maintenance event that was recorded when it was done."""
+
+
+class YearTotal(Answer):
+    followed: int
+    confirmed: int
+    short: int
+    cannot_tell: int
+    promised: float
+    measured: float
+    """Both are money, over the running days on which each saving counted."""
+    spent: float
+    net: float
 
 
 class Event(Answer):
@@ -118,35 +133,54 @@ def _when(work: Work, now: int) -> int:
     return time
 
 
+def _records(service: Service, *advice: LoggedAdvice) -> list[Record]:
+    now, still_open = service.ledger.now(), service.ledger.advice.select(open_only=True)
+    still_open.sort(key=lambda logged: (logged.advice.priority(now), logged.id))
+    places = {logged.id: place for place, logged in enumerate(still_open, 1)}
+    return [logged.record() | {"priority": places.get(logged.id)} for logged in advice]
+
+
 @router.get("/advice", response_model=list[Advice])
 def list_advice(
     service: Service, asset: AssetFilter = None, only_open: OpenFilter = False, limit: Limit = 1000
 ) -> list[Record]:
     """Oldest first. Advice is open until it is done, dismissed or withdrawn."""
     advice = service.ledger.advice.select(asset=asset, open_only=only_open, limit=limit)
-    return [logged.record() for logged in reversed(advice)]
+    return _records(service, *reversed(advice))
+
+
+@router.get("/advice/total", response_model=YearTotal)
+def total_of_advice(service: Service, asset: AssetFilter = None) -> Record:
+    """What the advice that was followed gave in the last 365 days."""
+    advice = (logged.advice for logged in service.ledger.advice.select(asset=asset))
+    return total_record(verdicts.YearTotal.of(advice, service.ledger.now()))
 
 
 @router.get("/advice/{id}", response_model=Advice)
 def get_advice(service: Service, id: Id) -> Record:
-    return service.ledger.advice.get(id).record()
+    return _records(service, service.ledger.advice.get(id))[0]
 
 
 @router.post("/advice/{id}/accept", response_model=Advice)
 def accept(service: Service, by: Operator, id: Id, order: Remark | None = None) -> Record:
-    return service.ledger.advice.decide(id, "accepted", by, (order or Remark()).note).record()
+    return _records(
+        service, service.ledger.advice.decide(id, "accepted", by, (order or Remark()).note)
+    )[0]
 
 
 @router.post("/advice/{id}/dismiss", response_model=Advice)
 def dismiss(service: Service, by: Operator, id: Id, order: Remark | None = None) -> Record:
-    return service.ledger.advice.decide(id, "dismissed", by, (order or Remark()).note).record()
+    return _records(
+        service, service.ledger.advice.decide(id, "dismissed", by, (order or Remark()).note)
+    )[0]
 
 
 @router.post("/advice/{id}/done", response_model=Advice)
 def mark_done(service: Service, by: Operator, id: Id, order: Work | None = None) -> Record:
     """A cleaning, rotor swap, calibration or change of membranes enters the maintenance log."""
     work, ledger = order or Work(), service.ledger
-    return ledger.advice.decide(id, "done", by, work.note, time=_when(work, ledger.now())).record()
+    time = _when(work, ledger.now()) if work.time else None
+    return _records(service, ledger.advice.decide(id, "done", by, work.note, time=time))[0]
 
 
 @router.get("/events", response_model=list[Event])

@@ -29,7 +29,7 @@ class Supposition(Order):
 
 class Option(Answer):
     option: str
-    action: Literal["keep", "clean", "swap_rotor"]
+    action: Literal["keep", "clean", "swap_rotor", "clean_and_swap", "fewer_hours"]
     rotor: str | None
     setting: str | None
     best: bool
@@ -49,8 +49,12 @@ class Option(Answer):
     """At each later time of `forecast`."""
     cost_per_day: Number
     saving_per_day: Number
+    saving_range_per_day: list[float] | None
+    """Of a swap: the lower and the higher of those with the assured and the rated boost."""
     one_off_cost: Number
+    swap_back_cost: Number
     payback_days: Number
+    """Of both costs; null unless it comes while the need lasts."""
 
 
 class Comparison(Answer):
@@ -68,6 +72,8 @@ class Comparison(Answer):
     design: dict[str, Any] | None
     """The dimensions of a rotor that would fit, if none on the shelf does."""
     assumptions: list[str]
+    warnings: list[str]
+    """Where an answer is outside what the equipment can do."""
 
 
 def _si(shown: float | None, quantity: q.Quantity) -> float | None:

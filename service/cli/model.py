@@ -69,6 +69,12 @@ def model(
         study = run(request, output or [], progress)
     for reason, count in Counter(point.error for point in study.points if point.error).items():
         typer.echo(f"warning: {count} of {len(study.points)} points left out: {reason}", err=True)
+    if doubtful := [point for point in study.points if point.warnings]:
+        where = f"at {len(doubtful)} of {len(study.points)} points, such as: " * bool(
+            request.sweeps
+        )
+        for warning in doubtful[-1].warnings:
+            typer.echo(f"warning: {where}{warning}", err=True)
 
     columns = study.outputs if output else study.outputs[:_COLUMNS]
     drawn = study.charts(columns) if plot or points else ()

@@ -148,3 +148,27 @@ def test_check_loads_neither_coolprop_nor_scipy():
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "twin.physics.co2_refrigeration.cycle" in loaded
     assert not {name for name in loaded if name.startswith(("CoolProp", "scipy."))}
+
+
+@pytest.mark.parametrize(
+    ("kind", "inputs", "warning"),
+    [
+        (["ro_train"], ["feed_pressure=111 bar"], "111.0 bar"),
+        (["turbocharger"], ["brine_flow=70 m3/h"], "each wheel would have to be 9"),
+        (["co2_refrigeration"], ["evaporating_temperature=-35 degC"], "discharged at 2"),
+        (["med"], ["evaporating_temperature=-35 degC"], "discharged at 2"),
+        (["gas_turbine", "compressor"], ["pressure_ratio=7"], "not the 7 that is asked"),
+        (["gas_turbine", "cycle"], ["turbine_inlet_temperature=1400 degC"], "recuperator"),
+    ],
+)
+def test_an_answer_that_no_equipment_can_give_comes_with_a_warning(kind, inputs, warning):
+    assert points(*kind)[0]["warnings"] == []
+    assert warning in " ".join(points(*kind, *inputs)[0]["warnings"])
+    assert warning in invoke("model", *kind, *inputs).stderr
+
+
+def test_the_distillers_pumps_lift_all_its_feed_out_of_the_vacuum():
+    """By steam tables, the effects boil between 0.31 bara at 70 °C and 0.15 bara at 54 °C."""
+    found = points("med")[0]["outputs"]
+    least, most = (found["feed"] / 1000 * (101.3 - kpa) / 0.85 for kpa in (31, 15))
+    assert least < found["pump_power"] < most

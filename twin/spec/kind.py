@@ -147,6 +147,8 @@ class Calculator:
     compute: Callable[[Any], Mapping[str, float]]
     """Raises ``InputError`` for a point outside the model's range."""
     charts: Callable[[Any], tuple[Chart, ...]] | None = None
+    cautions: Callable[[Any, Mapping[str, float]], Iterable[str]] | None = None
+    """From the inputs and the results: where the answer is outside what equipment can do."""
 
 
 @dataclass(frozen=True)

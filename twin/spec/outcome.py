@@ -22,6 +22,7 @@ WORK: Mapping[Action, EventType] = {
     "inspect": "overhaul",
     "overhaul": "overhaul",
     "change_cartridges": "overhaul",
+    "replace_membranes": "new_membranes",
 }
 """The event that tells that an action was carried out. A setting shows in the readings instead."""
 SETTLED_DAYS = 3

@@ -18,6 +18,8 @@ class Point:
     outputs: dict[str, float]
     """In SI, and finite. An output that does not apply is absent."""
     error: str | None = None
+    warnings: tuple[str, ...] = ()
+    """Where the answer is outside what equipment can do."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Study:
                     },
                     "outputs": {output.name: shown(output, point) for output in self.outputs},
                     "error": point.error,
+                    "warnings": list(point.warnings),
                 }
                 for point in self.points
             ],
@@ -105,11 +108,15 @@ def run(request: Request, wanted: Sequence[str], progress: Callable[[float], Non
 
 @np.errstate(all="ignore")
 def _compute(request: Request, inputs: dict[str, Value]) -> Point:
+    calculator, warnings = request.calculator, list[str]()
     try:
-        found = request.calculator.compute(checked(request, inputs))
+        given = checked(request, inputs)
+        found = calculator.compute(given)
+        warnings += calculator.cautions(given, found) if calculator.cautions else ()
     except InputError as error:
         return Point(inputs, {}, str(error))
     except (ArithmeticError, ValueError):
         found = {}  # inputs so extreme that the arithmetic itself gives way
     outputs = {name: float(value) for name, value in found.items() if math.isfinite(value)}
-    return Point(inputs, outputs, None if outputs else "the inputs are outside the model's range")
+    failure = None if outputs else "the inputs are outside the model's range"
+    return Point(inputs, outputs, failure, tuple(warnings))

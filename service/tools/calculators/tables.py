@@ -52,7 +52,8 @@ def sweep(study: Study, outputs: Sequence[Output]) -> Iterator[str]:
     rows = [[*row, ""] for row in zip_longest(*heads, fillvalue="") if any(row)][::-1]
     for point in study.points:
         given = [spelt(each, point.inputs[each.name]).split()[0] for each in study.swept]
-        rows.append([*given, *(_number(output, point) for output in outputs), point.error or ""])
+        remark = point.error or "; ".join(point.warnings)
+        rows.append([*given, *(_number(output, point) for output in outputs), remark])
     yield from aligned(rows, ">" * len(columns) + "<")
     if more := len(study.outputs) - len(outputs):
         yield ""

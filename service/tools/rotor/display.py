@@ -1,19 +1,24 @@
 """The studies as text for a person."""
 
 import json
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any
+
+from alarms.records import one_line
 
 Result = dict[str, Any]
 
 
 def show(result: Result, lines: Callable[[Result], Iterator[str]], as_json: bool) -> None:
+    for warning in result.get("warnings", ()):
+        print(f"warning: {one_line(warning)}", file=sys.stderr)
     if as_json:
         print(json.dumps(result, indent=2))
         return
     for line in lines(result):
-        print("".join(c if c.isprintable() else " " for c in line).rstrip())
+        print(one_line(line).rstrip())
 
 
 def _number(value: float | None, decimals: int = 1, sign: str = "") -> str:
@@ -39,6 +44,8 @@ def _wheels(design: Result) -> Iterator[str]:
         f"drop {design['turbine_drop_bar']:.1f} bar at {design['brine_flow_m3_h']:,.1f} m3/h: "
         f"{design['efficiency_percent']:.1f} % efficiency."
     )
+    if design["speed_rpm"]:
+        yield f"The powers of its pump and turbine match at about {design['speed_rpm']:,.0f} rpm."
     if not design["efficiency_is_proven"]:
         yield "That is more efficiency than scaling a rotor has been shown to gain: ask the maker."
 
@@ -73,6 +80,11 @@ def design(result: Result) -> Iterator[str]:
         yield "`rated.membrane_pressure` gives yours."
 
 
+def _saving(option: Result) -> str:
+    ends = option["saving_range_per_day"] or [option["saving_per_day"] or None]
+    return " to ".join(dict.fromkeys(_number(end, 0, "z") for end in ends))
+
+
 def comparison(result: Result) -> Iterator[str]:
     today, later, money = result["forecast"][0], result["forecast"][-1], result["currency"]
     yield (
@@ -85,8 +97,18 @@ def comparison(result: Result) -> Iterator[str]:
         yield f"In {later['days_ahead']} days it will need {pressure} bar."
     yield ""
     rows = [
-        ("", "Production", "Off target", "Recovery", "Pressure", "Energy", "Cost", "Payback"),
-        ("", "m3/h", "%", "%", "bar", "kWh/m3", f"{money}/day", "days"),
+        (
+            "",
+            "Production",
+            "Off target",
+            "Recovery",
+            "Pressure",
+            "Energy",
+            "Cost",
+            "Saving",
+            "Payback",
+        ),
+        ("", "m3/h", "%", "%", "bar", "kWh/m3", f"{money}/day", f"{money}/day", "days"),
     ]
     rows += [
         (
@@ -97,6 +119,7 @@ def comparison(result: Result) -> Iterator[str]:
             _number(option["membrane_pressure_bar"]),
             _number(option["specific_energy_kwh_m3"], 2),
             _number(option["cost_per_day"], 0),
+            _saving(option),
             _number(option["payback_days"], 0),
         )
         for option in result["options"]

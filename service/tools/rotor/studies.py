@@ -11,7 +11,7 @@ from service.plant import Plant
 from twin.engine import Twin, groups
 from twin.errors import InputError
 from twin.frame import Frame
-from twin.kinds.turbocharger.calculator import POWER_BALANCE
+from twin.kinds.turbocharger.calculator import POWER_BALANCE, design_cautions
 from twin.kinds.turbocharger.calibration import from_rating, from_readings, train_of
 from twin.kinds.turbocharger.design import design_for_pressure, drawn_rotor
 from twin.kinds.turbocharger.model import TurbochargerModel
@@ -48,6 +48,7 @@ def design(model: TurbochargerModel, membrane_pressure: float) -> dict[str, Any]
             for o in POWER_BALANCE
             if balance
         },
+        "warnings": list(design_cautions(membrane_pressure, balance)),
     }
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from dashboards.report import Conclusion, ReportData
 from tests.support.planted import START, day, example
+from twin.frame import DAY
 from twin.verdicts import Advice, Finding, IndicatorStatus, Status
 
 NORMAL = IndicatorStatus("", "%", -10, "normal", change=0.0)
@@ -62,3 +63,21 @@ def test_a_cleaning_names_its_train_and_its_cost():
     (task,) = conclude(advice=[own]).tasks
     assert task.money == "costs 3,500 EUR; waiting costs 7.50 EUR a day"
     assert [task.title for task in conclude(advice=[theirs]).tasks] == ["Clean train first"]
+
+
+def test_doubts_come_first_then_what_is_due_and_then_what_is_worth_most():
+    def advice(action, days=None, worth=None):
+        due = None if days is None else days * DAY
+        return Advice("a", action, 0, "", due=due, details={"saving_per_day": worth})
+
+    ordered = [
+        advice("calibrate"),
+        advice("clean", -5, 9),
+        advice("inspect", -9, 2),
+        advice("clean", 3, 1),
+        advice("swap_rotor", None, 50),
+        advice("clean", 20, 30),
+        advice("retrofit"),
+    ]
+    backwards = ordered[::-1]
+    assert sorted(backwards, key=lambda each: each.priority(0)) == ordered

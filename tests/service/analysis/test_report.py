@@ -35,7 +35,7 @@ def test_it_opens_with_what_is_wrong_what_to_do_when_and_for_how_much(page):
     clean = first.locator("tr", has_text="Clean:").inner_text()
     assert "costs 3,500 USD; waiting costs" in clean
     assert "By 2025-" in clean or "Now" in clean
-    assert f"Swap to the {ROTOR} rotor: costs 1,200 USD; saves" in first.inner_text()
+    assert f"Swap to the {ROTOR} rotor: costs 1,200 USD, and 1,200 to" in first.inner_text()
 
 
 def test_the_rotor_comparison_shows_the_figures_of_the_advice(page, analysed):

@@ -166,3 +166,20 @@ def test_the_collapse_at_almeria_is_flagged_within_its_month():
     ]
     errors = series.column("expected_distillate_flow") / series.column("distillate_flow") - 1
     assert np.nanmedian(np.abs(errors)) < 0.05
+
+
+def test_an_expanders_payback_counts_the_water_that_it_costs():
+    """The simulated distiller is run again on a chiller that has one."""
+    distiller = plants()["CO2"]
+    chiller = with_parameters(distiller.links["heated_by"], expander_cost=5000)
+    outcome = run(replace(distiller, links={"heated_by": chiller}), days=62)
+    (details,) = (each.details for each in outcome.advice if each.action == "retrofit")
+    times, fitted = hours(30)[::5] + 29 * DAY, with_parameters(chiller, layout="expander")
+    before, after = (
+        simulate(replace(distiller, links={"heated_by": c}), times, None, heater_truth(c, times))
+        for c in (chiller, fitted)
+    )
+    lost = (before["distillate_flow"] - after["distillate_flow"]).mean() * 86_400
+    assert details["water_lost_m3_per_day"] == pytest.approx(lost, rel=0.25)
+    net = details["power_saved_kw"] * 24 * 0.14 - 1.5 * lost
+    assert details["payback_years"] == pytest.approx(5000 / (net * 8000 / 24), rel=0.05)

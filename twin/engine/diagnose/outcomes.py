@@ -17,6 +17,7 @@ GRACE = 7 * DAY
 PATIENCE = 60 * DAY
 """The longest wait for the readings that show the work, or its result."""
 _REMEMBERED = 10 * DAY  # a cleaning is recognised some days after it was done
+_RELEARNING = 14  # running days after a renewal, which have no rows
 _WORDS = {"confirmed": "Confirmed", "short": "Short of the promise", "cannot_tell": "Cannot tell"}
 
 
@@ -85,6 +86,8 @@ def _look_for_work(trial: Trial, context: AdviceContext) -> None:
 
 def _restores(given: Recommendation, context: AdviceContext) -> dict[str, tuple[float, float]]:
     """The indicators that the active faults with this remedy have moved."""
+    if (worn := given.details.get("indicator", "")) in context.drift:
+        return {worn: (context.drift[worn].value, context.baseline[worn])}
     causes = [c for c in context.model.asset.kind.causes if c.action == given.action]
     # A cause that the model has refined goes by another name than the declared one.
     active = [cause for cause in causes if cause.name in context.causes] or causes
@@ -127,5 +130,8 @@ def _count_days(advice: Advice, followed: Followed, context: AdviceContext) -> b
     if len(days) and len(context.days) > 1:
         # A log that is kept weekly stands for the days between its rows too.
         usual = max(round(float(np.median(np.diff(context.days.times))) / DAY), 1)
-        advice.outcome = replace(advice.outcome, days=usual * len(days), until=int(days[-1]))
+        count = usual * len(days)
+        if WORK.get(advice.action) in context.model.asset.kind.renewed_by:
+            count += min(int(days[0] - followed.time) // DAY, _RELEARNING)
+        advice.outcome = replace(advice.outcome, days=count, until=int(days[-1]))
     return context.time < end

@@ -90,10 +90,10 @@ def expander_advice(context: AdviceContext) -> Recommendation | None:
         f"{days} days of running, and would repay {plant.expander_cost:,.0f} {prices.currency} in "
         f"{years:.1f} years."
     )
-    if volume := round(water * SECONDS_A_DAY, 1):
+    if volume := round(water * SECONDS_A_DAY, 2):
         details["water_lost_m3_per_day"] = volume
         counted = "which is counted" if prices.water else "which `water_price` would count"
-        summary += f" The distiller would make {volume:.1f} m3 a day less, {counted}."
+        summary += f" The distiller would make {volume:.2f} m3 a day less, {counted}."
     if days < _MOST_OF_A_YEAR:
         summary += " It saves far more in summer than in winter."
     return Recommendation("retrofit", summary, details=details)

@@ -1,6 +1,6 @@
 """The cycle at a design point. Every default is Farsi, Ameri and Mohammadi's case."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated
 
@@ -31,7 +31,9 @@ from twin.spec.parameters import (
     TemperatureDifference,
 )
 
-_HIGHEST_PRESSURE = 160e5
+_HIGHEST_PRESSURE, _USUAL_PRESSURE = 160e5, 140e5
+_HOTTEST_DISCHARGE = q.ZERO_CELSIUS + 160
+_BEST_EXPANDER = 0.85
 
 
 class CycleInputs(Parameters):
@@ -95,6 +97,19 @@ def _solve(inputs: CycleInputs, conditions: Conditions) -> Cycle:
     return solve(conditions).with_expander(
         inputs.expander_efficiency * (inputs.layout == "expander")
     )
+
+
+def cycle_cautions(inputs: CycleInputs) -> Iterator[str]:
+    hottest = max(float(stage.temperature) for stage in design_cycle(inputs).stages)
+    if hottest > _HOTTEST_DISCHARGE:
+        yield (
+            f"the CO2 is discharged at {q.TEMPERATURE.show(hottest)}, and a compressor's oil takes "
+            f"about {q.TEMPERATURE.show(_HOTTEST_DISCHARGE)}"
+        )
+    if inputs.discharge_pressure > _USUAL_PRESSURE:
+        yield f"usual high-side parts take {q.ABSOLUTE_PRESSURE.show(_USUAL_PRESSURE)} at most"
+    if inputs.layout == "expander" and inputs.expander_efficiency > _BEST_EXPANDER:
+        yield f"expanders of wet CO2 are at most about {_BEST_EXPANDER:.0%} efficient"
 
 
 def _compute(inputs: ChillerInputs) -> Mapping[str, float]:
@@ -168,4 +183,5 @@ CYCLE = Calculator(
     ),
     _compute,
     _charts,
+    lambda inputs, found: cycle_cautions(inputs),
 )

@@ -1,5 +1,6 @@
 """Size a centrifugal impeller. The defaults are Akhlaghi et al.'s, where they print one."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Annotated
 
@@ -28,6 +29,8 @@ Angle = Annotated[float, InUnits(q.ANGLE)]
 _FASTEST_TIP = 650.0  # m/s: beyond a titanium wheel's strength
 _WIDEST_EYE = 0.9  # of the outlet diameter
 _LARGEST_EYE = 0.25  # m: the correlation for the passage's length fails towards a foot
+_NEAR_ENOUGH = 0.03  # of the pressure ratio
+_FASTEST_INLET = 1.3  # Mach
 _SPEED_LINES = (0.6, 0.7, 0.8, 0.9, 1.0, 1.05)
 
 
@@ -132,6 +135,18 @@ def compute(duty: Duty) -> dict[str, float]:
     return {name: float(value) for name, value in results.items()}
 
 
+def cautions(duty: Duty, found: Mapping[str, float]) -> Iterator[str]:
+    if (reached := found["reached_pressure_ratio"]) < duty.pressure_ratio * (1 - _NEAR_ENOUGH):
+        yield (
+            f"with its losses the impeller reaches a pressure ratio of {reached:.2f}, not the "
+            f"{duty.pressure_ratio:g} that is asked"
+        )
+    if (mach := found["inlet_relative_mach"]) > _FASTEST_INLET:
+        yield f"the inlet is at Mach {mach:.2f} to the blades, and shock losses are not counted"
+    if duty.mass_flow > found["choking_flow"]:
+        yield "the inlet chokes below that flow"
+
+
 def _triangle(meridional: float, swirl: float, blade: float) -> tuple[Floats, Floats]:
     """Closed: from the origin along the absolute velocity, back by the blade's, and home."""
     return np.array([0, swirl, swirl - blade, 0]), np.array([0, meridional, meridional, 0])
@@ -230,4 +245,5 @@ COMPRESSOR = Calculator(
     ),
     compute,
     charts,
+    cautions,
 )

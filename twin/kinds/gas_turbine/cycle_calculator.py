@@ -1,5 +1,6 @@
 """A gas turbine's design point, part load and weather. The defaults are Akhlaghi et al.'s."""
 
+from collections.abc import Iterator, Mapping
 from typing import Annotated
 
 import numpy as np
@@ -151,6 +152,20 @@ def compute(cycle: Cycle) -> dict[str, float]:
     return {name: float(value) for name, value in results.items()}
 
 
+def cautions(cycle: Cycle, found: Mapping[str, float]) -> Iterator[str]:
+    hottest = {"turbine_inlet_temperature": ("cooled blades", 1600.0)}
+    if cycle.recuperator_effectiveness:
+        hottest["turbine_outlet_temperature"] = "a metal recuperator", 800.0
+    for name, (part, celsius) in hottest.items():
+        if found[name] > q.ZERO_CELSIUS + celsius:
+            yield (
+                f"the {name.replace('_', ' ')} is {q.TEMPERATURE.show(found[name])}, past the "
+                f"{celsius:,.0f} °C or so of {part}"
+            )
+    if max(cycle.compressor_efficiency, cycle.turbine_efficiency) > 0.94:
+        yield "no compressor or turbine is more than about 94% efficient"
+
+
 _POWER = Output("power", q.POWER, "Electrical")
 
 
@@ -202,4 +217,5 @@ CYCLE = Calculator(
     ),
     compute,
     charts,
+    cautions,
 )

@@ -1,16 +1,17 @@
 """A distiller at a design point: on a CO2 cycle, or on any stream of constant heat capacity."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from twin.errors import InputError
-from twin.kinds.co2_refrigeration.calculator import CycleInputs, design_cycle
+from twin.kinds.co2_refrigeration.calculator import CycleInputs, cycle_cautions, design_cycle
 from twin.kinds.med.parameters import BrineTemperature, Effects
 from twin.physics.med.effects import Arrangement, Distillation, Feed, gain_ratio
 from twin.physics.med.heating import Source, Stream
+from twin.physics.med.pumping import pump_power
 from twin.physics.med.rating import at_pinch, feed_for_salinity
 from twin.properties.water import seawater
 from twin.spec import quantities as q
@@ -18,6 +19,7 @@ from twin.spec.kind import Calculator, Chart, Output
 from twin.spec.parameters import MassFlow, Temperature, TemperatureDifference
 
 _EXHAUST_HEAT_CAPACITY = 1070.0  # J/(kg K): lean flue gas between 70 and 400 °C
+_SCALING = q.ZERO_CELSIUS + 75  # sprayed tubes are kept to about 70 °C
 _Rate = Annotated[MassFlow, Field(le=1e5)]
 
 
@@ -76,6 +78,7 @@ def _design(inputs: _DesignPoint, sources: list[Source]) -> tuple[Feed, Distilla
 def _results(inputs: _DesignPoint, sources: list[Source]) -> dict[str, float]:
     feed, plant = _design(inputs, sources)
     warmed = feed.enthalpy(feed.temperature) - feed.enthalpy(inputs.seawater_temperature)
+    pumped = pump_power(plant)
     results = {
         "distillate": plant.distillate,
         "recovery": plant.distillate / feed.flow,
@@ -85,8 +88,21 @@ def _results(inputs: _DesignPoint, sources: list[Source]) -> dict[str, float]:
         "brine_salinity": plant.effects[-1].salinity,
         "cooling_water": plant.condenser_heat / warmed,
         "effect_conductance": plant.conductance,
+        "pump_power": pumped,
+        "pump_energy": pumped / plant.distillate * seawater.density(0.0, feed.temperature),
     }
     return {name: float(value) for name, value in results.items()}
+
+
+def _cautions(inputs: _DesignPoint, found: Mapping[str, float]) -> Iterator[str]:
+    for what, value, limit, quantity in (
+        ("top brine", inputs.top_brine_temperature, _SCALING, q.TEMPERATURE),
+        ("last brine", found["brine_salinity"], 1.01 * inputs.max_brine_salinity, q.SALINITY),
+    ):
+        if value > limit:
+            yield f"the {what} is at {quantity.show(value)}, where the tubes scale"
+    if isinstance(inputs, CycleInputs):
+        yield from cycle_cautions(inputs)
 
 
 def _profiles(inputs: _DesignPoint, sources: list[Source]) -> tuple[Chart, ...]:
@@ -150,6 +166,8 @@ _WATER = (
     Output("brine_salinity", q.SALINITY, "Leaving the last effect"),
     Output("cooling_water", q.MASS_FLOW, "Through the condenser, with the feed"),
     Output("effect_conductance", q.CONDUCTANCE, "The mean UA that the later effects need"),
+    Output("pump_power", q.POWER, "To lift distillate and brine out of the vacuum"),
+    Output("pump_energy", q.ENERGY_PER_VOLUME, "The same, for the distillate made"),
 )
 
 COGENERATION = Calculator(
@@ -164,6 +182,7 @@ COGENERATION = Calculator(
     ),
     _cogeneration,
     lambda inputs: _profiles(inputs, _hot_gas(inputs)),
+    _cautions,
 )
 
 DISTILLER = Calculator(
@@ -173,4 +192,5 @@ DISTILLER = Calculator(
     _WATER,
     lambda inputs: _results(inputs, _stream(inputs)),
     lambda inputs: _profiles(inputs, _stream(inputs)),
+    _cautions,
 )

@@ -29,6 +29,12 @@ _ROUGH = Discrepancy(
     "The feed flow and the booster's temperature are not printed, so only the direction and the "
     "rough size of the published value are checked."
 )
+_NO_ADVANTAGE = Discrepancy(
+    "A booster wins only by taking more of the source's heat: 120 against 105.7 kW in table 1. "
+    "Preheaters take more as the feed grows. At 28.8 % ours take 129 kW against the booster's 132, "
+    "and the advantage is gone. Table 1's heats fit the feed of its stated 70 g/kg brine, at which "
+    "ours take 110 and 129 kW."
+)
 
 
 def _cycle(**inputs: Any) -> dict[str, float]:
@@ -81,13 +87,25 @@ def _distillation() -> list[Row]:
         return 100 * (1 - changed["distillate"] / boosted["distillate"])
 
     advantage = boosted["distillate"] / preheated["distillate"]
+    feed = boosted["feed"]
+    for _ in range(3):  # the distillate hardly moves with the feed
+        feed = _plant(feed_flow=feed)["distillate"] / 0.288
+    made = [_plant(arrangement=a, feed_flow=feed)["distillate"] for a in ("boosted", "preheated")]
+    at_its_recovery = made[0] / made[1]
     rise = float(boiling_point_rise(0.07, 343.15))
     return [
         Row(SOURCE, *row)
         for row in (
             ("Recovery, boosted, %", 28.8, 100 * boosted["recovery"], 0.001, _RECOVERY),
             ("Recovery, preheated, %", 25.6, 100 * preheated["recovery"], 0.001, _RECOVERY),
-            ("Water, boosted over preheated", 28.8 / 25.6, advantage, 0.1, _ROUGH),
+            ("Water, boosted over preheated, at 70 g/kg of brine", 1.125, advantage, 0.1, _ROUGH),
+            (
+                "Water, boosted over preheated, at 28.8 % recovery",
+                1.125,
+                at_its_recovery,
+                0.15,
+                _NO_ADVANTAGE,
+            ),
             ("Water lost with an expander, %", 8, lost("expander"), 0.1),
             ("Water lost with two compressors, %", 60, lost("two_compressors"), 0.3, _ROUGH),
             (

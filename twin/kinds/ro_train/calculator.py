@@ -1,5 +1,6 @@
 """A train's design point, for ``desaltwin model ro_train``."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated
 
@@ -12,6 +13,10 @@ from twin.physics.ro_train import Feed, Membranes, Operation
 from twin.spec import parameters as p
 from twin.spec import quantities as q
 from twin.spec.kind import Calculator, Chart, Output
+
+_ORDINARY_PRESSURE = 83e5
+_SALTIEST_BRINE = 0.11
+_WARMEST_FEED = q.ZERO_CELSIUS + 45
 
 
 class DesignPoint(p.Parameters):
@@ -45,11 +50,14 @@ class DesignPoint(p.Parameters):
         return Feed(self.feed_flow, self.feed_temperature, self.feed_salinity)
 
     @property
-    def membranes(self) -> Membranes:
+    def plant(self) -> RoParameters:
         counts = filter(None, (self.vessels, self.second_stage_vessels))
         stages = tuple(Stage(vessels=count, elements=self.elements) for count in counts)
-        plant = RoParameters(water=self.water, element_area=self.element_area, stages=stages)
-        usual = plant.new_membranes()
+        return RoParameters(water=self.water, element_area=self.element_area, stages=stages)
+
+    @property
+    def membranes(self) -> Membranes:
+        usual = self.plant.new_membranes()
         return replace(
             usual,
             water_permeability=self.water_permeability or usual.water_permeability,
@@ -85,6 +93,31 @@ def _compute(point: DesignPoint) -> dict[str, float]:
     }
 
 
+def pressure_caution(pressure: float) -> Iterator[str]:
+    if pressure > _ORDINARY_PRESSURE:
+        yield (
+            f"the membranes are at {q.PRESSURE.show(pressure)}, and ordinary seawater elements "
+            f"take at most {q.PRESSURE.show(_ORDINARY_PRESSURE)}"
+        )
+
+
+def _cautions(point: DesignPoint, found: Mapping[str, float]) -> Iterator[str]:
+    plant = point.plant
+    for what, limit, quantity in (
+        ("feed_pressure", plant.pressure_limit, q.PRESSURE),
+        ("lead_flux", plant.flux_limit, q.FLUX),
+    ):
+        if found[what] > limit:
+            yield (
+                f"the {what.replace('_', ' ')} is {quantity.show(found[what])}, and a usual "
+                f"element for this water takes at most {quantity.show(limit)}"
+            )
+    if (brine := found["brine_salinity"]) > _SALTIEST_BRINE:
+        yield f"the brine is at {q.SALINITY.show(brine)}, where gypsum scales the last elements"
+    if point.feed_temperature > _WARMEST_FEED:
+        yield f"elements take a feed of at most {q.TEMPERATURE.show(_WARMEST_FEED)}"
+
+
 def _charts(point: DesignPoint) -> tuple[Chart, ...]:
     pressures = np.linspace(0.7, 1.25, 23) * _operate(point).feed_pressure
     curves = {}
@@ -114,4 +147,5 @@ CALCULATOR = Calculator(
     ),
     compute=_compute,
     charts=_charts,
+    cautions=_cautions,
 )

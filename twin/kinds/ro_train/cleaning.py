@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twin.frame import DAY, Floats, Times
-from twin.kinds.ro_train.losses import Losses, losses
+from twin.kinds.ro_train.losses import Losses, lately, losses
 from twin.kinds.ro_train.restoration import SETTLED, Restoration
 from twin.physics.ro_train import Membranes
 from twin.spec import quantities as q
@@ -118,8 +118,8 @@ def _limit_dates(context: AdviceContext, restoration: Restoration, worn: bool) -
         change = drift.value / restoration.clean_value(name) - 1 if worn else drift.change
         wear = restoration.wear(name, change)
         # A long trend is slow to show a fault that has just set in, so the steeper one counts.
-        lately = _slope(days.times, days.column(name) / drift.baseline)
-        rate = max(restoration.wear(name, drift.rate), restoration.wear(name, lately))
+        slope = _slope(days.times, days.column(name) / drift.baseline)
+        rate = max(restoration.wear(name, drift.rate), restoration.wear(name, slope))
         if abs(drift.change) <= drift.band and wear < 0.5:
             continue
         indicator = asset.kind.indicator[name]
@@ -145,7 +145,7 @@ def _costs(context: AdviceContext, lost: Losses) -> tuple[str, dict[str, Any], F
     if not len(lost.times):
         return "", {}, None
     prices = context.model.asset.prices
-    pressure, energy, water = (_lately(v) for v in (lost.pressure, lost.energy, lost.water))
+    pressure, energy, water = (lately(v) for v in (lost.pressure, lost.energy, lost.water))
     details: dict[str, Any] = {
         "extra_pressure_bar": round(q.PRESSURE_DIFFERENCE.from_si(pressure), 2),
         "extra_energy_kwh_per_day": round(energy / _KILOWATT_HOUR, 1),
@@ -161,7 +161,9 @@ def _costs(context: AdviceContext, lost: Losses) -> tuple[str, dict[str, Any], F
     if not priced:
         return f"{sentence}.", details, None
     daily: Floats = np.sum(priced, axis=0)
-    today, so_far = _lately(daily), float(daily.sum())
+    today, so_far = lately(daily), float(daily.sum())
+    if today < 0:  # A pump with no control draws less, and the water that is lost has no price.
+        return f"{sentence}.", details, None
     details |= {
         "currency": prices.currency,
         "cost_per_day": round(today, 2),
@@ -171,10 +173,6 @@ def _costs(context: AdviceContext, lost: Losses) -> tuple[str, dict[str, Any], F
     a_day, in_all = (f"{amount:,.{2 * (amount < 10)}f}" for amount in (today, so_far))
     money = f"{least}{a_day} {prices.currency} a day, and {in_all} so far"
     return f"{sentence}: {money}.", details, daily
-
-
-def _lately(daily: Floats) -> float:
-    return float(np.median(daily[-SETTLED:]))
 
 
 def _slope(times: Times, daily: Floats) -> float:
@@ -188,7 +186,7 @@ def _slope(times: Times, daily: Floats) -> float:
 
 def _days_to_outweigh(times: Times, daily: Floats, price: float) -> float:
     """When the sum of a daily loss, carried on at its present trend, reaches the price."""
-    remaining, today = price - float(daily.sum()), _lately(daily)
+    remaining, today = price - float(daily.sum()), lately(daily)
     if remaining <= 0:
         return 0.0
     growth = max(_slope(times, daily), 0.0)

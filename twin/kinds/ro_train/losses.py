@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Protocol, cast, runtime_checkable
 
 import numpy as np
 
 from twin.frame import Floats, Frame, Mask, Times
-from twin.kinds.common.advice import SECONDS_A_DAY
+from twin.kinds.common.advice import RECENT_DAYS, SECONDS_A_DAY
 from twin.kinds.ro_train.loop import EXCHANGER, Rating
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.streams import first_known
@@ -29,6 +29,18 @@ class Losses:
     """In J a day."""
     water: Floats
     """In m3 a day."""
+
+
+@runtime_checkable
+class Circuit(Protocol):
+    """The model of an asset that solves the train together with its feed pump."""
+
+    def deposit_loss(self, context: AdviceContext) -> tuple[float, float] | None:
+        """The W and the m3/s that a cleaning would bring back today, if it can tell."""
+
+
+def lately(daily: Floats) -> float:
+    return float(np.median(daily[-RECENT_DAYS:]))
 
 
 def losses(context: AdviceContext, clean: Membranes, days: Frame) -> Losses:
@@ -68,8 +80,19 @@ def losses(context: AdviceContext, clean: Membranes, days: Frame) -> Losses:
     # Earlier days, when it ran as well as clean, hold nothing but scatter.
     since = np.flatnonzero(np.r_[True, pressure <= 0])[-1]
     counted = np.isfinite(power) & (np.arange(len(days)) >= since)
-    daily = (SECONDS_A_DAY * np.maximum(rate[counted], 0) for rate in (power, water))
-    return Losses(days.times[counted], pressure[counted], *daily)
+    pressure, rates = pressure[counted], [np.maximum(rate[counted], 0) for rate in (power, water)]
+    if counted.any() and (today := _in_its_circuit(context)):
+        # The earlier days' losses went with the pressure that the deposit took.
+        rates = [rate * pressure / lately(pressure) for rate in today]
+    return Losses(days.times[counted], pressure, *(SECONDS_A_DAY * rate for rate in rates))
+
+
+def _in_its_circuit(context: AdviceContext) -> tuple[float, float] | None:
+    """Where a pump and a rotor set the flows, they decide how the loss is paid for."""
+    for other in context.served:
+        if isinstance(other.model, Circuit):
+            return other.model.deposit_loss(replace(other, links={"train": context}))
+    return None
 
 
 def _always_below(flows: Floats, usual: float) -> Mask:

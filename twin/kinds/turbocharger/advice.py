@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import cast
 
 import numpy as np
@@ -12,10 +12,12 @@ from twin.frame import DAY, Floats
 from twin.kinds.common.advice import RECENT_DAYS
 from twin.kinds.turbocharger.calibration import from_readings, production
 from twin.kinds.turbocharger.casing import Casing
-from twin.kinds.turbocharger.choice import MARGIN, adjustment, recommend
+from twin.kinds.turbocharger.choice import MARGIN, recommend
 from twin.kinds.turbocharger.installation import LEAST_TOLERANCE
 from twin.kinds.turbocharger.options import INSTALLED, Comparison
+from twin.kinds.turbocharger.rotors import Register, question
 from twin.kinds.turbocharger.scenarios import AS_IS, Scenarios
+from twin.kinds.turbocharger.wording import adjustment
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
 
@@ -29,6 +31,7 @@ ECONOMY_DAYS = 56
 LEAST_STAY = 60 * DAY
 """Of a rotor in the casing, before another swap is advised."""
 _EXCEPTED_DAYS = 2
+_RECOGNISED = 5 * DAY  # the longest that a cleaning takes to show in the last days' readings
 _REFRESH = 14 * DAY
 _RELIED_ON = {"efficiency", "nozzle_constant", "water_permeability"}
 
@@ -45,15 +48,19 @@ def held_back(context: AdviceContext) -> str | None:
 
 
 def advise(context: AdviceContext) -> list[Recommendation]:
-    """The advice that stands today. The circuit is solved only when something has moved."""
-    memory, model = context.memory, cast(Casing, context.model)
+    """The advice for today. The circuit is solved only when something has moved."""
+    register, model = Register(context), cast(Casing, context.model)
+    if unrecorded := register.unrecorded_swap():
+        return [question(*unrecorded)]
+    memory = context.memory.setdefault("advising", {})
     if memory.get("installed") != model.installed:
         memory.clear()
         memory["installed"] = model.installed
     if "train" not in context.links or held_back(context):
         return []
     swaps = [event.time for event in context.events if event.type == "rotor_swap"]
-    if swaps and context.time - max(swaps) < LEAST_STAY:
+    back = register.previous if register.shortfall() else None
+    if swaps and context.time - max(swaps) < LEAST_STAY and not back:
         return []
 
     standing = [Recommendation(**advice) for advice in memory.get("advice", [])]
@@ -62,22 +69,36 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     off = _lasts(misses, LASTING_DAYS) or (was_off and not _has_recovered(misses))
     now = float(misses[-RECENT_DAYS:].mean()) if off else 0.0
     moved = off != was_off or abs(now - memory.get("miss", 0.0)) > 2 * MARGIN
-    # Off the target with nothing to advise yet, the answer may change within days.
-    wait = _REFRESH / 4 if off and not standing else _REFRESH
+    # Off the target, the answer and its figures may change within days.
+    wait = _REFRESH / 4 if off or standing else _REFRESH
+    train = context.links["train"]
+    fouled = bool(train.causes & {"fouling", "scaling"})
+    # The table shows the cleaning's worth, which the train's own advice gives anew each day.
+    moved |= fouled and any(advice.action != "clean" for advice in standing)
+    moved |= any(e.time > memory.get("solved_at", np.inf) - _RECOGNISED for e in train.events[-1:])
     if moved or context.time - memory.get("solved_at", -np.inf) >= wait:
         driven = model.parameters.control == "speed"
-        worth_solving = off or (driven and (bool(standing) or _runs_at_a_spares_duty(context)))
-        standing = _reconsider(context, standing, misses, off) if worth_solving else []
+        worth_solving = off or (
+            driven and (bool(standing or back) or _runs_at_a_spares_duty(context))
+        )
+        standing = _reconsider(context, standing, misses, off, back) if worth_solving else []
         memory.update(solved_at=context.time, off_target=off, miss=now)
         memory["advice"] = [asdict(advice) for advice in standing]
-    if context.links["train"].causes & {"fouling", "scaling"}:
+    for advice in standing:
+        if advice.action == "swap_rotor" and advice.rotor:
+            register.note_advised(advice.rotor)
+    if fouled:
         # The train then advises its own cleaning, with a date. One job is one piece of advice.
         return [advice for advice in standing if advice.action != "clean"]
     return standing
 
 
 def _reconsider(
-    context: AdviceContext, standing: list[Recommendation], misses: Floats, off: bool
+    context: AdviceContext,
+    standing: list[Recommendation],
+    misses: Floats,
+    off: bool,
+    back: str | None,
 ) -> list[Recommendation]:
     try:
         installation = from_readings(context)
@@ -96,12 +117,15 @@ def _reconsider(
     rotor = next((advice.rotor for advice in standing if advice.action == "swap_rotor"), None)
     if not (off or rotor or solution.suits[today]):
         return []  # The trouble has not lasted yet.
-    return recommend(
+    advice = recommend(
         comparison,
         standing=rotor,
         designing=any(advice.action == "design_rotor" for advice in standing),
-        patient=not _lasts(misses, PATIENT_DAYS),
+        patient=not _lasts(misses, PATIENT_DAYS) and not back,
+        back=back,
     )
+    # Undoing a swap that lost money earns nothing against the plant as it was.
+    return [replace(each, lasts=0) if back and each.rotor == back else each for each in advice]
 
 
 def _runs_at_a_spares_duty(context: AdviceContext) -> bool:

@@ -1,7 +1,11 @@
 """A rotor for another membrane pressure, with its power balance. The defaults are the paper's."""
 
+import math
+from collections.abc import Iterator, Mapping
+
 from twin.errors import InputError
-from twin.kinds.turbocharger.design import design_for_pressure
+from twin.kinds.ro_train.calculator import pressure_caution
+from twin.kinds.turbocharger.design import BEST_WHEEL, design_for_pressure
 from twin.kinds.turbocharger.parameters import Head, RatedPoint, Rotor, Wheel
 from twin.physics.turbocharger import performance
 from twin.spec import quantities as q
@@ -76,6 +80,7 @@ def compute(duty: Duty) -> dict[str, float]:
     boost = design.duty.boost
     pump, turbine = design.wheels
     return design.power_balance() | {
+        "new_speed": design.matched_speed() or math.nan,
         "boost": boost,
         "turbine_drop": design.duty.turbine_drop,
         "efficiency": design.duty.efficiency,
@@ -88,6 +93,15 @@ def compute(duty: Duty) -> dict[str, float]:
         "new_turbine_diameter": turbine.diameter,
         "new_turbine_width": turbine.width,
     }
+
+
+def design_cautions(membrane_pressure: float, found: Mapping[str, float]) -> Iterator[str]:
+    if found.get("wheel_efficiency", 0) > BEST_WHEEL:
+        yield (
+            f"each wheel would have to be {found['wheel_efficiency']:.0%} efficient, and the best "
+            f"reach about {BEST_WHEEL:.0%}"
+        )
+    yield from pressure_caution(membrane_pressure)
 
 
 POWER_BALANCE = (
@@ -110,6 +124,7 @@ CALCULATOR = Calculator(
         Output("new_pump_width", q.LENGTH, "Of the new pump wheel, at its rim"),
         Output("new_turbine_diameter", q.LENGTH, "Of the new turbine wheel"),
         Output("new_turbine_width", q.LENGTH, "Of the new turbine wheel, at its rim"),
+        Output("new_speed", q.SPEED, "At which the turbine gives what the pump and friction take"),
         Output("boost", q.PRESSURE_DIFFERENCE, "The pressure that the pump wheel must add"),
         Output("turbine_drop", q.PRESSURE_DIFFERENCE, "The pressure that the turbine takes"),
         Output("efficiency", q.FRACTION, "That the duty asks of the whole turbocharger"),
@@ -118,4 +133,5 @@ CALCULATOR = Calculator(
         *POWER_BALANCE,
     ),
     compute,
+    cautions=lambda duty, found: design_cautions(duty.membrane_pressure, found),
 )

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import cast
 
 import numpy as np
 
 from twin.errors import InputError
-from twin.frame import Floats, Frame
+from twin.frame import DAY, Floats, Frame
 from twin.kinds.common.advice import recent
 from twin.kinds.ro_train import RoTrain
 from twin.kinds.turbocharger.casing import Casing
+from twin.kinds.turbocharger.design import assured_share
 from twin.kinds.turbocharger.installation import Conditions, Installation, Rating
 from twin.kinds.turbocharger.parameters import (
     USUAL_MEMBRANE_DROP,
@@ -22,6 +23,7 @@ from twin.kinds.turbocharger.parameters import (
     RatedPoint,
     Turbocharger,
 )
+from twin.kinds.turbocharger.rotors import Register
 from twin.physics.ro_train import Feed, Membranes
 from twin.physics.turbocharger import performance
 from twin.physics.turbocharger.circuit import Circuit, FeedPump, fitted_curve, typical_curve
@@ -29,7 +31,8 @@ from twin.properties.water.correlation import REFERENCE_TEMPERATURE
 from twin.spec import quantities as q
 from twin.spec.model import AdviceContext, Calibration, model_of
 
-_DEMAND_DAYS = 28
+_DEMAND_DAYS, _CURVE_DAYS = 28, 7
+_TELLING_FLOW = 0.015  # the least change that shows the slope of the pump's curve
 _OF_THE_TRAIN = ("inflow", "recovery", "feed_pressure", "inlet_temperature", "feed_salinity")
 _SPEED_RESERVE = 1.1
 """Of pressure above the most that it has given, assumed of a drive whose pump curve is unknown."""
@@ -79,15 +82,18 @@ def from_readings(context: AdviceContext) -> Installation:
     drop = turbine_inlet - outlet
     efficiency = performance.transfer_efficiency(pressure - inlet, drop, flow, brine)
     nozzle = _shut_nozzle(model, days, performance.nozzle_constant(brine, drop))
-    pump = _pump(model.parameters, flow, inlet - suction, _hardest_duty(days, linked.days, suction))
+    hardest = _hardest_duty(days, linked.days, suction)
+    pump = _pump(model.parameters, flow, inlet - suction, hardest, _droop_across_swap(context))
     power = recent(days, "feed_pump_power")
     meter = context.drift.get("feed_pump_efficiency")
+    rise = float(pump.full_rise(flow)) if pump.control == "throttle" else inlet - suction
     if power > 0 and not (meter and meter.held):
-        rise = float(pump.full_rise(flow)) if pump.control == "throttle" else inlet - suction
         pump = replace(pump, efficiency=performance.pump_efficiency(rise, flow, power))
 
     wear = context.drift.get("efficiency")
-    unworn = efficiency / (1 + wear.change) if wear and wear.change < -wear.band else efficiency
+    left = wear.value / context.baseline["efficiency"] if wear else 1.0
+    unworn = efficiency / left if wear and left < 1 - wear.band else efficiency
+    register = Register(context)
     target = train.parameters.target
     wanted = target.permeate_flow if target else float(production(linked)[-_DEMAND_DAYS:].mean())
     return Installation(
@@ -95,9 +101,12 @@ def from_readings(context: AdviceContext) -> Installation:
         train,
         model.asset.prices,
         Circuit(pump, efficiency, nozzle, membranes, suction, outlet, (flow, permeate)),
-        _shelf(model, (efficiency, nozzle), unworn),
+        _shelf(model, (efficiency, nozzle), unworn, register),
         Conditions(temperature, salinity, wanted),
         tuple(_assumptions(model, train)),
+        _assured(model, register.is_measured),
+        register.previous,
+        float(rise * flow / pump.efficiency),
     )
 
 
@@ -133,7 +142,11 @@ def from_rating(model: Casing, water: tuple[float, float] | None = None) -> Inst
 
     rise = pressure - rated.boost - suction
     pump = _pump(parameters, flow, rise, (flow, rise))
-    rating = model.rotor.rated.efficiency, model.rotor.rated.nozzle_constant
+    ratings = {
+        name: (rotor.rated.efficiency, rotor.rated.nozzle_constant)
+        for name, rotor in parameters.rotors.items()
+    }
+    rating = ratings[model.installed or ""]
     target = train.parameters.target
     basis = (
         "With no readings of the plant, its rated point is taken to hold with a feed of "
@@ -145,9 +158,10 @@ def from_rating(model: Casing, water: tuple[float, float] | None = None) -> Inst
         train,
         model.asset.prices,
         Circuit(pump, *rating, membranes, suction, outlet, (flow, permeate)),
-        _shelf(model, rating, rating[0]),
+        {model.installed or "": rating} | ratings,
         Conditions(temperature, salinity, target.permeate_flow if target else permeate),
         (basis, *_assumptions(model, train)),
+        _assured(model, lambda name: False),
     )
 
 
@@ -167,19 +181,21 @@ def train_of(model: Casing) -> RoTrain:
     return cast(RoTrain, model_of(model.asset.links["train"]))
 
 
-def _shelf(model: Casing, installed: Rating, unworn: float) -> dict[str, Rating]:
-    """A spare stands to the installed rotor, unworn, as their rated points do.
-
-    The nozzle belongs to the casing, so its wear stays with every rotor.
-    """
+def _shelf(
+    model: Casing, installed: Rating, unworn: float, register: Register
+) -> dict[str, Rating]:
+    """The nozzle belongs to the casing, so its wear stays with every rotor."""
     shelf = {model.installed or "installed": installed}
-    if model.rotor:
-        ours = model.rotor.rated
-        for name, spare in model.parameters.rotors.items():
-            efficiency = unworn * spare.rated.efficiency / ours.efficiency
-            nozzle = installed[1] * spare.rated.nozzle_constant / ours.nozzle_constant
-            shelf.setdefault(name, (efficiency, nozzle))
+    for name in model.parameters.rotors if model.rotor else ():
+        efficiency, nozzle = register.over_installed(name)
+        shelf.setdefault(name, (unworn * efficiency, installed[1] * nozzle))
     return shelf
+
+
+def _assured(model: Casing, is_measured: Callable[[str], bool]) -> dict[str, float]:
+    installed, parameters = model.installed or "", model.parameters
+    spares = (name for name in parameters.rotors if name != installed and not is_measured(name))
+    return {name: assured_share(parameters, name, installed) for name in spares}
 
 
 def _shut_nozzle(model: Casing, days: Frame, measured: float) -> float:
@@ -199,14 +215,44 @@ def _hardest_duty(own: Frame, train: Frame, suction: float) -> tuple[float, floa
     return float(that_day), float(inlet[day]) - suction
 
 
+def _droop_across_swap(context: AdviceContext) -> float:
+    """The last swap moved a pump with no control along its curve, and so showed its slope.
+
+    NaN if there was none, or if it moved the flow too little to tell.
+    """
+    swaps = [event.time for event in context.events if event.type == "rotor_swap"]
+    if not swaps or context.model.parameters.control != "none":
+        return math.nan
+
+    def sides(days: Frame, name: str) -> Floats:
+        after = days.between(swaps[-1] + DAY, None).rows(slice(_CURVE_DAYS))
+        return np.array(
+            [recent(d, name, _CURVE_DAYS) for d in (days.between(None, swaps[-1]), after)]
+        )
+
+    flows, rises = (
+        sides(context.links["train"].days, "inflow"),
+        sides(context.days, "feed_pump_rise"),
+    )
+    if not abs(flows[1] / flows[0] - 1) > _TELLING_FLOW:
+        return math.nan
+    droop = float((rises[0] - rises[1]) / (flows[1] ** 2 - flows[0] ** 2))
+    return droop if 0.03 < droop * flows[1] ** 2 / rises[1] < 0.6 else math.nan
+
+
 def _pump(
-    parameters: Turbocharger, flow: float, rise: float, hardest: tuple[float, float]
+    parameters: Turbocharger,
+    flow: float,
+    rise: float,
+    hardest: tuple[float, float],
+    seen: float = math.nan,
 ) -> FeedPump:
     control = parameters.control
     if parameters.feed_pump_curve:
         shutoff, droop = fitted_curve([(p.flow, p.rise) for p in parameters.feed_pump_curve])
     else:
         shutoff, droop = typical_curve(*((flow, rise) if control == "none" else hardest))
+        droop = seen if math.isfinite(seen) else droop
         shutoff *= _SPEED_RESERVE if control == "speed" else 1
     # With no control the pump is on its curve today, and with one it cannot be above it.
     today = rise + droop * flow**2

@@ -5,12 +5,16 @@ from typing import Any
 
 from twin.errors import InputError
 from twin.kinds.turbocharger.parameters import RatedPoint, Rotor, Turbocharger, Wheel
-from twin.physics.turbocharger import friction
+from twin.physics.turbocharger import friction, matching
 from twin.physics.turbocharger.similarity import CASING_LIMIT, resize_wheel
 from twin.spec import quantities as q
 
 PROVEN_GAIN = 0.07
 """The most efficiency, as a share, that a scaled rotor has been shown to gain (60.5 to 64.6 %)."""
+BEST_WHEEL = 0.92
+"""The hydraulic efficiency that the best pump and turbine wheels of this size reach."""
+RATING_ERROR = 0.03
+"""Of a spare's boost. The paper's similarity laws and its CFD differ by up to this."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,19 @@ class Design:
             / self.duty.feed_flow,
         }
 
+    def matched_speed(self) -> float | None:
+        """In rev/s, where the new wheels' powers match; ``None`` if the base speed is not known."""
+        if self.base.speed is None:
+            return None
+        old, new = (
+            matching.Wheels(pump.diameter, pump.width, turbine.diameter)
+            for pump, turbine in (self.base_wheels, self.wheels)
+        )
+        base, duty = self.base, self.duty
+        known = matching.KnownRotor(old, self.base.speed, base.feed_flow, *_powers(base))
+        feed, brine = duty.feed_flow / base.feed_flow, duty.brine_flow / base.brine_flow
+        return known.matched_speed(new, feed, brine, duty.turbine_drop / base.turbine_drop)
+
     def describe(self) -> dict[str, Any]:
         """As JSON values in shown units."""
         described: dict[str, Any] = {
@@ -95,8 +112,10 @@ class Design:
                 ("pump", "turbine"), self.wheels, self.diameter_changes, strict=True
             )
         }
+        speed = self.matched_speed()
         return described | {
             "efficiency_is_proven": self.is_proven,
+            "speed_rpm": speed and round(q.SPEED.from_si(speed), -1),
             "feed_flow_m3_h": round(q.FLOW.from_si(self.duty.feed_flow), 2),
             "brine_flow_m3_h": round(q.FLOW.from_si(self.duty.brine_flow), 2),
             "boost_bar": round(q.PRESSURE.from_si(self.duty.boost), 2),
@@ -112,6 +131,19 @@ def _powers(point: RatedPoint) -> tuple[float, float]:
 def drawn_rotor(parameters: Turbocharger) -> str | None:
     """The first listed rotor with the sizes of both wheels, which stands for the casing."""
     return next((name for name, r in parameters.rotors.items() if r.pump and r.turbine), None)
+
+
+def assured_share(parameters: Turbocharger, spare: str, installed: str) -> float:
+    """The share of its rated boost that a spare gives with wheels no better than the proven ones.
+
+    It is never more than a rating's own error allows.
+    """
+    rated, proven = parameters.rotors[spare].rated, parameters.rotors[installed]
+    share = proven.rated.efficiency / rated.efficiency
+    if proven.pump and proven.turbine and proven.rated.speed:
+        balance = Design(proven.rated, (proven.pump, proven.turbine), rated).power_balance()
+        share = balance["assured_boost"] / rated.boost
+    return min(share, 1 - RATING_ERROR)
 
 
 def design_rotor(

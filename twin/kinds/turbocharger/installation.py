@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -82,6 +83,12 @@ class Installation:
     """The installed rotor comes first."""
     today: Conditions
     assumptions: tuple[str, ...]
+    assured: Mapping[str, float] = field(default_factory=dict)
+    """The share of its boost that is sure, for each spare that has not been measured here."""
+    previous: str | None = None
+    """The rotor that the installed one replaced. Going back to it needs no further swap."""
+    power: float = math.nan
+    """That the feed pump draws as the plant is run today, whatever its best setting."""
 
     @property
     def installed(self) -> str:
@@ -91,6 +98,12 @@ class Installation:
     def tolerance(self) -> float:
         target = self.train.parameters.target
         return max(target.tolerance, LEAST_TOLERANCE) if target else USUAL_TOLERANCE
+
+    @property
+    def cost_as_read(self) -> float:
+        """Of a day's running, with the controls as they are set."""
+        made = self.circuit.usual_flows[1]
+        return float(self._cost(np.array(self.power), made, self.today.wanted))
 
     def solve(self, conditions: Conditions, shelf: Mapping[str, Rating] | None = None) -> Solution:
         shelf = shelf or self.shelf
@@ -118,7 +131,7 @@ class Installation:
             miss=miss,
             in_band=np.abs(miss) <= self.tolerance,
             allowed=np.take_along_axis(allowed, best, 0)[0],
-            cost=self._cost(point, conditions.wanted),
+            cost=self._cost(point.power, point.permeate_flow, conditions.wanted),
         )
 
     def need(self, conditions: Conditions) -> Operation:
@@ -144,10 +157,10 @@ class Installation:
             pressure_drop_coefficient=today.pressure_drop_coefficient * conditions.friction,
         )
 
-    def _cost(self, point: Point, wanted: Values) -> Floats:
+    def _cost(self, power: Floats, permeate: Values, wanted: Values) -> Floats:
         """Water beyond what is wanted earns nothing, so overdriving never looks like a saving."""
         if self.prices.electricity is None:
-            return np.full_like(point.power, np.nan)
-        short = np.maximum(wanted - point.permeate_flow, 0)
-        rate = point.power * self.prices.electricity + short * (self.prices.water or 0.0)
-        return rate * SECONDS_A_DAY
+            return np.full_like(power, np.nan)
+        short = np.maximum(wanted - permeate, 0)
+        rate = power * self.prices.electricity + short * (self.prices.water or 0.0)
+        return np.asarray(rate * SECONDS_A_DAY)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from twin.frame import Floats, Mask
-from twin.kinds.turbocharger import advice
+from twin.kinds.turbocharger import advice, results, rotors
 from twin.kinds.turbocharger.casing import Casing
 from twin.physics.turbocharger import performance
-from twin.spec.advice import Recommendation
-from twin.spec.kind import Indicator
+from twin.spec.advice import Concern, Recommendation
+from twin.spec.kind import Cause, Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Signals, model_of
+from twin.spec.outcome import Followed, Gain
 
 _LEAST_PRESSURE = 3e5  # Pa: the pretreatment alone gives this much, as it does in a flush
 _LEAST_LOAD = 0.3  # of the rated flow, where the turbine drop is under a tenth of its rating
@@ -131,3 +134,27 @@ class TurbochargerModel(Casing):
 
     def advise(self, context: AdviceContext) -> list[Recommendation]:
         return advice.advise(context)
+
+    def refine(self, cause: Cause, context: AdviceContext) -> Cause | None:
+        """A step to another rotor's rating is a question for the crew, and no fault."""
+        of_the_rotor = "feed_pump_efficiency" not in cause.moves
+        return None if of_the_rotor and rotors.Register(context).unrecorded_swap() else cause
+
+    def concerns(self, context: AdviceContext) -> Iterable[Concern]:
+        return rotors.concerns(context)
+
+    def followed_at(self, context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+        train = context.links.get("train")
+        if advice.action == "clean":
+            return train.model.followed_at(train, advice, since) if train else None
+        if advice.action == "adjust":
+            return results.target_met_at(train, advice, since) if train else None
+        return super().followed_at(context, advice, since)
+
+    def gain(self, context: AdviceContext, followed: Followed) -> Gain:
+        if followed.advice.action == "inspect" or "train" not in context.links:
+            return super().gain(context, followed)
+        return results.gain(context, followed)
+
+    def deposit_loss(self, context: AdviceContext) -> tuple[float, float] | None:
+        return results.deposit_loss(context)

@@ -11,9 +11,10 @@ import numpy as np
 
 from twin.errors import InputError
 from twin.frame import Floats
+from twin.kinds.common.advice import SECONDS_A_DAY, payback_days
 from twin.kinds.turbocharger.design import Design, design_rotor, drawn_rotor
 from twin.kinds.turbocharger.installation import Installation, Solution
-from twin.kinds.turbocharger.scenarios import AHEAD, AS_IS, CLEANED, FORECAST, Scenarios
+from twin.kinds.turbocharger.scenarios import AHEAD, AS_IS, CLEANED, FORECAST, YEAR_AHEAD, Scenarios
 from twin.physics.ro_train import Operation
 from twin.physics.turbocharger.circuit import Point
 from twin.properties.water.correlation import Values
@@ -21,6 +22,17 @@ from twin.spec import quantities as q
 
 INSTALLED = 0
 """Its place among the rotors of a solution."""
+_A_YEAR = 365.0
+_LABELS = {
+    "keep": "Keep {}",
+    "clean": "Clean first",
+    "swap_rotor": "Swap to {}",
+    "clean_and_swap": "Clean and swap to {}",
+}
+
+
+def _membranes(action: str) -> int:
+    return CLEANED if action in ("clean", "clean_and_swap") else AS_IS
 
 
 def shown(value: Values, quantity: q.Quantity | None = None, decimals: int = 2) -> float | None:
@@ -51,9 +63,67 @@ class Comparison:
         return bool(allowed[CLEANED, 0])
 
     def saving(self, rotor: int, membranes: int = AS_IS) -> float:
-        """Per day against changing nothing, as a mean over the forecast; NaN without prices."""
-        cost = self.solution.cost[..., FORECAST]
-        return float(np.mean(cost[INSTALLED, AS_IS] - cost[rotor, membranes]))
+        """A day's, today, against changing nothing; NaN without prices."""
+        cost = self.solution.cost[..., 0]
+        return float(cost[INSTALLED, AS_IS] - cost[rotor, membranes])
+
+    def saving_range(self, rotor: int, membranes: int = AS_IS) -> list[float]:
+        """The lower and the higher of the savings with a spare's assured and its rated boost."""
+        assured = self.solution.cost[INSTALLED, AS_IS, 0] - self._assured.cost[rotor, membranes, 0]
+        return sorted([float(assured), self.saving(rotor, membranes)])
+
+    @cached_property
+    def _assured(self) -> Solution:
+        plant = self.installation
+        if not plant.assured:
+            return self.solution
+        shelf = {n: (e * plant.assured.get(n, 1.0), kv) for n, (e, kv) in plant.shelf.items()}
+        return plant.solve(self.scenarios.today, shelf)
+
+    @cached_property
+    def _year(self) -> Solution | None:
+        year = self.scenarios.year
+        return None if year is None else self.installation.solve(year)
+
+    def lasts(self, rotor: int) -> float:
+        """The days until the season ends the need for a spare: a year, if no end is in sight.
+
+        A swap that only saves energy is given no longer than ``swap_payback``.
+        """
+        for_target, year, most = not self.solution.suits[INSTALLED, AS_IS, 0], self._year, _A_YEAR
+        if not for_target:
+            most = self.installation.parameters.swap_payback / SECONDS_A_DAY
+        if year is None:
+            return most
+        over = ~year.suits[rotor] | (year.cost[rotor] >= year.cost[INSTALLED])
+        if for_target:
+            # Back inside the band, the spare stays in for as long as it is the nearer one.
+            over = year.distance[rotor] >= year.distance[INSTALLED]
+        return float(YEAR_AHEAD[over].min(initial=most))
+
+    def swap_back_cost(self, rotor: int) -> float | None:
+        cost = self.installation.parameters.swap_cost
+        is_return = self.solution.rotors[rotor] == self.installation.previous
+        return 0.0 if cost is not None and is_return else cost
+
+    def payback(self, action: str, rotor: int = INSTALLED) -> int | None:
+        """In whole days, with the swap back; ``None`` unless it comes while the need lasts."""
+        price, saving = self._price(action), self.saving(rotor, _membranes(action))
+        if price is None or not saving > 0:
+            return None
+        swaps = rotor != INSTALLED
+        days = math.ceil(payback_days(price + swaps * (self.swap_back_cost(rotor) or 0), saving))
+        return days if days <= (self.lasts(rotor) if swaps else _A_YEAR) else None
+
+    def _price(self, action: str) -> float | None:
+        plant = self.installation
+        cleaning, swap = plant.train.parameters.cleaning_cost, plant.parameters.swap_cost
+        both = None if cleaning is None or swap is None else cleaning + swap
+        return {"clean": cleaning, "swap_rotor": swap, "clean_and_swap": both}.get(action)
+
+    @property
+    def makes_too_much(self) -> bool:
+        return bool(self.solution.miss[INSTALLED, AS_IS, 0] > self.installation.tolerance)
 
     def design(self) -> Design | None:
         """The rotor for today's need, if there is one to scale from and the brine can drive it.
@@ -82,14 +152,16 @@ class Comparison:
         ]
 
     def options(self, best: tuple[str, str | None] | None = None) -> list[dict[str, Any]]:
-        """Keep the rotor, clean first where the membranes are fouled, and each swap.
+        """Keep the rotor, clean, swap, do both, or run fewer hours, as far as each applies.
 
         ``best`` marks one by its action, and by its rotor if it is a swap.
         """
-        options = [self.option("keep")]
-        if self.scenarios.fouled:
-            options.append(self.option("clean"))
-        options += [self.option("swap_rotor", r) for r in range(1, len(self.solution.rotors))]
+        fouled, spares = self.scenarios.fouled, range(1, len(self.solution.rotors))
+        options = [self.option("keep"), *([self.option("clean")] if fouled else [])]
+        options += [self.option("swap_rotor", rotor) for rotor in spares]
+        options += [self.option("clean_and_swap", rotor) for rotor in spares if fouled]
+        if self.makes_too_much:
+            options.append(self.fewer_hours())
         action, rotor = best or (None, None)
         return [
             option | {"best": option["action"] == action and rotor in (None, option["rotor"])}
@@ -97,17 +169,12 @@ class Comparison:
         ]
 
     def option(self, action: str, rotor: int = INSTALLED) -> dict[str, Any]:
-        price = {
-            "clean": self.installation.train.parameters.cleaning_cost,
-            "swap_rotor": self.installation.parameters.swap_cost,
-        }.get(action)
-        membranes = CLEANED if action == "clean" else AS_IS
+        membranes, swaps = _membranes(action), rotor != INSTALLED
         solution, today = self.solution, (rotor, membranes, 0)
-        point = solution.point.map(lambda values: values[today])
-        name, saving = solution.rotors[rotor], self.saving(rotor, membranes)
-        labels = {"keep": f"Keep {name}", "clean": "Clean first", "swap_rotor": f"Swap to {name}"}
+        point, name = solution.point.map(lambda values: values[today]), solution.rotors[rotor]
+        savings = [shown(each) for each in self.saving_range(rotor, membranes)] if swaps else [None]
         return {
-            "option": labels[action],
+            "option": _LABELS[action].format(name),
             "action": action,
             "rotor": name,
             "setting": self._setting(point, float(solution.opening[today])),
@@ -119,11 +186,23 @@ class Comparison:
             "meets_target": bool(solution.in_band[today]),
             "within_limits": bool(solution.allowed[rotor, membranes].all()),
             "cost_per_day": shown(solution.cost[today]),
-            "saving_per_day": shown(saving),
-            "one_off_cost": price,
-            "payback_days": shown(price / saving, None, 1)
-            if price is not None and saving > 0
-            else None,
+            "saving_per_day": shown(self.saving(rotor, membranes)),
+            "saving_range_per_day": None if None in savings else savings,
+            "one_off_cost": self._price(action),
+            "swap_back_cost": self.swap_back_cost(rotor) if swaps else None,
+            "payback_days": self.payback(action, rotor),
+        }
+
+    def fewer_hours(self) -> dict[str, Any]:
+        """The same flows for part of the day: the right volume, from membranes still overdriven."""
+        today = INSTALLED, AS_IS, 0
+        share, cost = 1 / (1 + self.solution.miss[today]), self.solution.cost[today]
+        return self.option("keep") | {
+            "option": "Run fewer hours",
+            "action": "fewer_hours",
+            "setting": f"{24 * share:.1f} hours a day, at the same flux",
+            "cost_per_day": shown(cost * share),
+            "saving_per_day": shown(cost * (1 - share)),
         }
 
     def _setting(self, point: Point, opening: float) -> str:

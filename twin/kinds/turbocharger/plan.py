@@ -11,7 +11,6 @@ import numpy as np
 
 from twin.errors import InputError
 from twin.frame import DAY, Floats, Times
-from twin.kinds.turbocharger.choice import MARGIN
 from twin.kinds.turbocharger.design import Design
 from twin.kinds.turbocharger.installation import Conditions, Installation, Solution
 from twin.kinds.turbocharger.options import INSTALLED, design_for_need, shown
@@ -55,26 +54,36 @@ class _Year:
 
 
 class _Planner:
-    def __init__(self, solution: Solution, tolerance: float, swap_cost: float) -> None:
-        self.solution, self.tolerance, self.swap_cost = solution, tolerance, swap_cost
+    """The fewest days off the target, and then the least cost.
+
+    What a rotor scores in a fortnight does not depend on what else is on the shelf. So a further
+    spare cannot make the plan worse, and every swap gains either days or money.
+    """
+
+    def __init__(self, solution: Solution, swap_cost: float) -> None:
+        self.solution, self.swap_cost = solution, swap_cost
+        self.costs = np.where(np.isnan(solution.cost), np.inf, solution.cost * PERIOD_DAYS)
+        # Overdriving the membranes has no price, so a fortnight off target outweighs any year's.
+        weight = PERIODS * (np.nan_to_num(solution.cost * PERIOD_DAYS).max() + 2 * swap_cost) + 1
+        self.scores = self.costs + weight * ~solution.suits
+        # No spare is taken past a limit that the installed rotor keeps.
+        self.scores[~solution.allowed & solution.allowed[INSTALLED]] = np.inf
 
     def best(self, shelf: list[int]) -> _Year:
-        """The cheapest year in which the rotor always suits, or is as near as the shelf has.
-
-        Overdriving the membranes has no price, so the band is a constraint and not a cost. A
-        fortnight just outside it is put up with to spare a swap, but never to save energy.
-        """
-        solution, periods = self.solution, np.arange(PERIODS)
-        costs = np.where(np.isnan(solution.cost), np.inf, solution.cost * PERIOD_DAYS)
-        distance = solution.distance[shelf]
-        excess = distance - np.maximum(distance.min(axis=0), self.tolerance)
-        dearest = np.nan_to_num(solution.cost[shelf] * PERIOD_DAYS).max(axis=0)
-        weights = np.where(excess > 0, dearest + self.swap_cost, costs[shelf])
-        weights[(excess > MARGIN * self.tolerance) | np.isinf(costs[shelf])] = np.inf
-        rotors = [shelf[place] for place in cheapest_calendar(weights, self.swap_cost)[0]]
-        swaps = np.count_nonzero(rotors != np.roll(rotors, 1))
-        cost = float(costs[rotors, periods].sum() + swaps * self.swap_cost)
-        fine = solution.suits[rotors, periods]
+        """The installed rotor is first on the ``shelf``. Leaving it out all year takes one swap."""
+        scores, periods = self.scores[shelf], np.arange(PERIODS)
+        places, score = cheapest_calendar(scores, self.swap_cost)
+        if INSTALLED not in places:
+            score += self.swap_cost
+            for period in periods:
+                with_it = scores.copy()
+                with_it[1:, period] = np.inf
+                other = cheapest_calendar(with_it, self.swap_cost)
+                places, score = other if other[1] <= score else (places, score)
+        rotors = [shelf[place] for place in places]
+        swaps = np.count_nonzero(rotors != np.roll(rotors, 1)) + (INSTALLED not in rotors)
+        cost = float(self.costs[rotors, periods].sum() + swaps * self.swap_cost)
+        fine = self.solution.suits[rotors, periods]
         return _Year(rotors, cost, round(int((~fine).sum()) * PERIOD_DAYS))
 
 
@@ -91,7 +100,7 @@ def plan(installation: Installation, temperature: Floats, salinity: Floats) -> d
     # Their names only have to differ from any in a plant file.
     drafts = {f"\0{i}": (d.duty.efficiency, d.duty.nozzle_constant) for i, d in enumerate(designs)}
     solution = installation.solve(year, {**installation.shelf, **drafts})
-    planner = _Planner(solution, installation.tolerance, parameters.swap_cost)
+    planner = _Planner(solution, parameters.swap_cost)
     best, unchanged = planner.best(owned), planner.best([INSTALLED])
     if not np.isfinite(best.cost):
         raise InputError(

@@ -52,6 +52,10 @@ _SPEEDS = {
     "high-pressure": (16_300, (3122, 19_430, 130_460)),
     "low-pressure": (16_900, (3127, 20_044, 135_330)),
 }
+_MEAN_LINE = Discrepancy(
+    "The paper's power curves come from CFD of blades that it does not print. Euler's equation "
+    "gives the direction of the change, and overstates its size."
+)
 _SAMPLE_RATE = 12_800
 
 
@@ -134,6 +138,9 @@ def _performance() -> Iterator[Row]:
                     _TOLERANCE.get(name, 0.005),
                     _SLIPS.get((rotor, name)),
                 )
+        if rotor != "original":
+            name, speed = f"{rotor} rotor: speed from matching powers, rpm", computed["new_speed"]
+            yield Row(SOURCE, name, _SPEEDS[rotor][0], 60 * speed, 0.04, _MEAN_LINE)
         name = f"{rotor} rotor: geometric mean of the wheels' efficiencies, %"
         mean = round(math.sqrt(math.prod(_WHEELS[rotor])), 1)
         yield Row(SOURCE, name, mean, 100 * computed["wheel_efficiency"], 0.02)

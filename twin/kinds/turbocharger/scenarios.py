@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from twin.frame import DAY, Floats
-from twin.kinds.common.advice import RECENT_DAYS, recent
+from twin.kinds.common.advice import recent
 from twin.kinds.turbocharger.calibration import production
 from twin.kinds.turbocharger.installation import Conditions
 from twin.physics.turbocharger.seasons import recent_rate, seasonal_change
@@ -21,6 +21,9 @@ STRAIN = len(AHEAD)
 AS_IS, CLEANED = 0, 1
 """The rows: the membranes are left alone, or are cleaned today."""
 
+YEAR_AHEAD = np.arange(15.0, 365, 15)
+"""Days, on which it is asked whether the need for a spare is over."""
+
 _STRAIN_DAYS = 14.0
 _PEAK_DAYS = 60
 _LEAST_PERMEABILITY = 0.85  # of today's: a plant cleans long before its fouling goes further
@@ -32,7 +35,15 @@ _SEASON_SPAN = {"inlet_temperature": 180.0, "feed_salinity": 360.0}
 class Scenarios:
     conditions: Conditions
     fouled: bool
-    """Whether a cleaning would restore more than the permeability's uncertainty."""
+    """Whether the train has a deposit's alarm, or has lost more permeability than its error."""
+    year: Conditions | None = None
+    """The water on each of ``YEAR_AHEAD``, where its history shows a season."""
+
+    @property
+    def today(self) -> Conditions:
+        """The first column alone."""
+        fields = vars(self.conditions).items()
+        return Conditions(**{name: np.atleast_1d(values)[..., :1] for name, values in fields})
 
     @staticmethod
     def unchanging(today: Conditions) -> Scenarios:
@@ -52,6 +63,7 @@ class Scenarios:
         left = np.maximum(1 + fouling * np.append(AHEAD, _STRAIN_DAYS), _LEAST_PERMEABILITY)
         regained = max(_after_cleaning(train, "water_permeability"), 1.0)
         fouled = drift is not None and regained - 1 > drift.band
+        fouled |= bool(train.causes & {"fouling", "scaling"})
         freed = min(_after_cleaning(train, "pressure_drop_coefficient"), 1.0)
         conditions = Conditions(
             today.temperature + _change(train, "inlet_temperature"),
@@ -60,13 +72,26 @@ class Scenarios:
             permeability=np.outer([1.0, regained if fouled else 1.0], left),
             friction=np.array([[1.0], [freed if fouled else 1.0]]),
         )
-        return Scenarios(conditions, fouled)
+        warmer, saltier = (_season(train, name, YEAR_AHEAD) for name in _SEASON_SPAN)
+        year = replace(
+            today,
+            temperature=today.temperature + warmer,
+            salinity=np.maximum(today.salinity + saltier, today.salinity / 2),
+        )
+        return Scenarios(conditions, fouled, year if warmer.any() or saltier.any() else None)
+
+
+def _history(train: AdviceContext, name: str) -> tuple[Floats, Floats]:
+    return (train.days.times - train.days.times[-1]) / DAY, train.days.column(name)
+
+
+def _season(train: AdviceContext, name: str, ahead: Floats) -> Floats:
+    return seasonal_change(*_history(train, name), ahead, _SEASON_SPAN[name])
 
 
 def _change(train: AdviceContext, name: str) -> Floats:
-    days, values = (train.days.times - train.days.times[-1]) / DAY, train.days.column(name)
-    season = seasonal_change(days, values, AHEAD, _SEASON_SPAN[name])
-    return np.append(season, recent_rate(days, values) * _STRAIN_DAYS)
+    strain = recent_rate(*_history(train, name)) * _STRAIN_DAYS
+    return np.append(_season(train, name, AHEAD), strain)
 
 
 def _peak_demand(train: AdviceContext) -> float:
@@ -76,14 +101,8 @@ def _peak_demand(train: AdviceContext) -> float:
 
 
 def _after_cleaning(train: AdviceContext, indicator: str) -> float:
-    """The indicator after a cleaning, over today's: it would do as well as the last one did."""
+    """The indicator after a cleaning, over its value on the days that the circuit is fitted to."""
     drift = train.drift.get(indicator)
     if drift is None:
         return 1.0
-    restored = drift.baseline
-    kinds = ("cleaning", "new_membranes")
-    last = max((e for e in train.events if e.type in kinds), key=lambda e: e.time, default=None)
-    if last and last.type == "cleaning":
-        after = train.days.between(last.time, None).rows(slice(RECENT_DAYS))
-        restored = float(np.nan_to_num(recent(after, indicator), nan=drift.value))
-    return restored / drift.value
+    return drift.baseline / float(np.nan_to_num(recent(train.days, indicator), nan=drift.value))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any, cast
 
@@ -10,12 +11,13 @@ from pydantic import Field
 from twin.errors import InputError
 from twin.kinds.turbocharger.advice import held_back
 from twin.kinds.turbocharger.calibration import from_rating, from_readings
-from twin.kinds.turbocharger.choice import chosen, recommend
+from twin.kinds.turbocharger.choice import recommend
 from twin.kinds.turbocharger.installation import Conditions, Installation
 from twin.kinds.turbocharger.model import TurbochargerModel
 from twin.kinds.turbocharger.options import Comparison, shown
 from twin.kinds.turbocharger.parameters import check_feed
-from twin.kinds.turbocharger.scenarios import Scenarios
+from twin.kinds.turbocharger.rotors import Register
+from twin.kinds.turbocharger.scenarios import AS_IS, Scenarios
 from twin.spec import quantities as q
 from twin.spec.model import AdviceContext
 from twin.spec.parameters import Flow, Parameters, Salinity, Temperature
@@ -47,19 +49,25 @@ def what_if(
         basis = cast(TurbochargerModel, basis.model)  # Its train is still learning.
     if isinstance(basis, AdviceContext):
         installation, doubt = _supposing(from_readings(basis), overrides), held_back(basis)
+        back = installation.previous if Register(basis).shortfall() else None
         scenarios = Scenarios.forecast(basis.links["train"], installation.today)
         # Only measured water has a season and a drift: what is supposed is supposed to stay.
         supposed = overrides.model_dump(include={"temperature", "salinity"}, exclude_none=True)
-        scenarios = replace(scenarios, conditions=replace(scenarios.conditions, **supposed))
+        conditions = replace(scenarios.conditions, **supposed)
+        scenarios = replace(
+            scenarios, conditions=conditions, year=None if supposed else scenarios.year
+        )
     else:
         rated = from_rating(basis)
-        installation, doubt = _supposing(rated, overrides), None
+        installation, doubt, back = _supposing(rated, overrides), None, None
         if basis.parameters.design_feed is None and (overrides.salinity or overrides.temperature):
             doubt = _guessed(rated.today)
         scenarios = Scenarios.unchanging(installation.today)
     comparison = Comparison(installation, scenarios)
-    best = [] if doubt else recommend(comparison)
-    options = comparison.options(chosen(best[0]) if best else None if doubt else ("keep", None))
+    best = [] if doubt else recommend(comparison, back=back)
+    options = comparison.options(None if doubt else ("keep", None))
+    if best and any(option["best"] for option in best[0].details["options"]):
+        options = best[0].details["options"]
     limits = installation.train.parameters
     fits = any(option["meets_target"] and option["within_limits"] for option in options)
     design = None if fits or not comparison.need_is_allowed else comparison.design()
@@ -78,7 +86,24 @@ def what_if(
         "options": options,
         "design": design.describe() if design and design.fits_casing else None,
         "assumptions": list(installation.assumptions),
+        "warnings": list(_warnings(comparison, options)),
     }
+
+
+def _warnings(comparison: Comparison, options: list[dict[str, Any]]) -> Iterator[str]:
+    """Where an answer is outside what the equipment can do."""
+    limits, need = comparison.installation.train.parameters, comparison.need
+    for what, value, limit, quantity in (
+        ("membrane pressure", need.feed_pressure[AS_IS, 0], limits.pressure_limit, q.PRESSURE),
+        ("lead flux", need.lead_flux[AS_IS, 0], limits.flux_limit, q.FLUX),
+    ):
+        if value > limit:
+            yield (
+                f"the target needs a {what} of {quantity.show(float(value))}, and the membranes "
+                f"take at most {quantity.show(limit)}"
+            )
+    if past := [o["option"] for o in options if o["production_m3_h"] and not o["within_limits"]]:
+        yield f"past a pressure or flux limit: {'; '.join(past)}"
 
 
 def _guessed(water: Conditions) -> str:
@@ -96,7 +121,10 @@ def _keep(comparison: Comparison, options: list[dict[str, Any]]) -> str:
     if kept["production_m3_h"] is None:
         return "The feed pump cannot drive the train in these conditions."
     if not (kept["meets_target"] and kept["within_limits"]):
-        return f"The {kept['rotor']} rotor does not suit, but no other would stay better for long."
+        return (
+            f"The {kept['rotor']} rotor does not suit, but no other would stay better for long "
+            "enough to repay a swap."
+        )
     verdict = f"Keep the {kept['rotor']} rotor: it meets the target"
     spares = [o for o in options if o["action"] == "swap_rotor" and o["meets_target"]]
     paying = [o for o in spares if o["within_limits"] and (o["saving_per_day"] or 0) >= 1]

@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { count, known, number, words } from "../core/format.js";
 import { kindOf } from "../core/kinds.js";
 import { findAsset, live } from "../core/live.js";
-import { DAY, day, minute } from "../core/time.js";
+import { day, minute } from "../core/time.js";
 import { history } from "./audit.js";
 import { ask } from "./dialog.js";
 import { noteField, whenField, whenFrom } from "./event.js";
@@ -26,6 +26,7 @@ const TITLES = {
 const LOGGED = [
   "clean",
   "swap_rotor",
+  "confirm_swap",
   "replace_membranes",
   "calibrate",
   "overhaul",
@@ -33,6 +34,7 @@ const LOGGED = [
 ];
 
 export function titleOf({ action, rotor }) {
+  if (action === "confirm_swap") return `Was the ${rotor} rotor put in?`;
   return action === "swap_rotor" ? `Swap to the ${rotor} rotor` : (TITLES[action] ?? words(action));
 }
 
@@ -44,13 +46,8 @@ export function comparisonRoute({ asset, details }) {
 
 export const isOpen = ({ state }) => state === "open" || state === "accepted";
 
-/** What is due within a week comes first, and then what is worth most. */
-export function byPriority(advice) {
-  const worth = ({ details }) => details.saving_per_day ?? details.cost_per_day ?? 0;
-  const soon = Date.parse(live.health.time) + 7 * DAY;
-  const due = (each) => Math.min(soon, each.due ? Date.parse(each.due) : soon);
-  return [...advice].sort((a, b) => due(a) - due(b) || worth(b) - worth(a));
-}
+/** The service says what comes first. */
+export const byPriority = (advice) => [...advice].sort((a, b) => a.priority - b.priority);
 
 /** Its date and its money, in a few words. */
 export function stakes({ due, details }) {
@@ -60,7 +57,7 @@ export function stakes({ due, details }) {
     due && (day(due) > day(live.health.time) ? `due ${day(due)}` : "due now"),
     details.saving_per_day > 0 && `saves ${money(details.saving_per_day)}`,
     details.cost_per_day > 0 && `waiting costs ${money(details.cost_per_day)}`,
-    known(details.payback_days) && `pays back in ${count(Math.round(details.payback_days), "day")}`,
+    known(details.payback_days) && `pays back in ${count(Math.ceil(details.payback_days), "day")}`,
     known(details.payback_years) && `pays back in ${number(details.payback_years, 1)} years`,
   ].filter(Boolean);
 }
@@ -72,7 +69,7 @@ function decision(advice, confirm, verb, done, text, props) {
     text: timed
       ? "The work enters the maintenance log, and the twin goes by it from then on."
       : text,
-    fields: () => [noteField(), timed && whenField()],
+    fields: () => [noteField(), timed && whenField(advice.details.swapped_at)],
     confirm,
     submit: (values) =>
       post(`advice/${advice.id}/${verb}`, { note: values.note, time: whenFrom(values) }),
@@ -84,11 +81,12 @@ function decision(advice, confirm, verb, done, text, props) {
 function decisions(advice) {
   const agreed = "This records that the work is planned. Nothing is sent to the plant.";
   const undecided = advice.state === "open";
+  const unreported = advice.state === "withdrawn" && !advice.outcome;
   return [
     (undecided || (advice.state === "dismissed" && !advice.withdrawn_at)) &&
       decision(advice, "Accept", "accept", "Accepted.", agreed),
     // The twin may see the work in the data, and withdraw its advice, before anyone reports it.
-    (isOpen(advice) || (advice.state === "withdrawn" && LOGGED.includes(advice.action))) &&
+    (isOpen(advice) || (unreported && LOGGED.includes(advice.action))) &&
       decision(advice, "Mark done", "done", "Marked done."),
     isOpen(advice) &&
       decision(advice, "Dismiss", "dismiss", "Dismissed.", "It moves to past advice."),
@@ -107,7 +105,9 @@ function handling({ state, decided_by, decided_at, note, withdrawn_at }) {
 export function adviceRow(advice, { linked = true } = {}) {
   const href = comparisonRoute(advice);
   const comparison = href && h("a", { href }, "Compare the options");
-  const handled = handling(advice);
+  const seen = advice.outcome && advice.state === "withdrawn";
+  const handled = seen ? `Carried out on ${day(advice.outcome.done_at)}` : handling(advice);
+  const first = advice.priority === 1 && live.advice.length > 1;
   return h(
     "li.row",
     { key: advice.id, tabindex: -1 },
@@ -116,11 +116,13 @@ export function adviceRow(advice, { linked = true } = {}) {
       h(
         "div.title",
         h("h3", assetLink(advice.asset), `: ${titleOf(advice)}`),
+        first && h("span.badge.best", "Do this first"),
         isOpen(advice) && stakes(advice).map((text) => badge(text)),
         h("span.quiet", `issued ${day(advice.issued_at)}`),
       ),
       h("p", advice.summary, " ", linked && isOpen(advice) && comparison),
       advice.end_explanation && h("p", h("strong", "Why it ended: "), advice.end_explanation),
+      advice.outcome && h("p", h("strong", advice.outcome.summary)),
       handled && h("p.state", handled),
     ),
     h("div.actions", decisions(advice), history(`advice ${advice.id}`)),

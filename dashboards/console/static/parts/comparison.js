@@ -1,7 +1,7 @@
 // The rotor comparison, with the outlook and the design behind it.
 
 import { h } from "../core/dom.js";
-import { count, known, number, signed } from "../core/format.js";
+import { capital, count, known, number, signed } from "../core/format.js";
 import { badge, panel, table } from "./widgets.js";
 
 const numeric = (title, unit, key, decimals, spell = number) => [
@@ -23,6 +23,14 @@ function option(row) {
   ];
 }
 
+/** For a swap, from the spare's assured boost to its rated one. */
+function saving({ saving_range_per_day: range, saving_per_day }) {
+  return [...new Set((range ?? [saving_per_day]).map((end) => signed(end, 0)))].join(" to ");
+}
+
+const outlay = ({ one_off_cost: cost, swap_back_cost: back }) =>
+  number(known(cost) ? cost + (back ?? 0) : cost);
+
 function options({ options: rows, currency }) {
   const columns = [
     ["Option", option],
@@ -32,8 +40,8 @@ function options({ options: rows, currency }) {
     numeric("Pressure", "bar", "membrane_pressure_bar", 1),
     numeric("Energy", "kWh/m³", "specific_energy_kwh_m3", 2),
     numeric("Cost", `${currency} a day`, "cost_per_day", 0),
-    numeric("Saving", `${currency} a day`, "saving_per_day", 0, signed),
-    numeric("Outlay", currency, "one_off_cost", 0),
+    [["Saving", h("small", `${currency} a day`)], saving, "numeric"],
+    [["Outlay", h("small", `${currency}, with swap back`)], outlay, "numeric"],
     numeric("Payback", "days", "payback_days", 0),
   ];
   return table(columns, rows, "", (row) => ({ key: row.option, class: row.best && "best" }));
@@ -88,11 +96,14 @@ function terms({ basis, target_m3_h, tolerance_percent, max_pressure_bar }) {
 
 /** Today's verdict is left out where standing `advice` says the same. */
 export function comparisonPanels(comparison, advice) {
-  const { supposing, verdict, assumptions } = comparison;
+  const { supposing, verdict, assumptions, warnings = [] } = comparison;
   const said = (supposing || !advice.length) && h("p.verdict", verdict);
+  const warned = warnings.map((text) =>
+    h("p.verdict", badge("Warning", "warning"), ` ${capital(text)}.`),
+  );
   const title = supposing ? "Options, as supposed" : "Options today";
   return [
-    panel(title, [said, options(comparison)], h("small", terms(comparison))),
+    panel(title, [said, warned, options(comparison)], h("small", terms(comparison))),
     comparison.design && panel("A rotor that would fit", design(comparison.design)),
     panel("Outlook", outlook(comparison)),
     assumptions.length > 0 &&

@@ -4,7 +4,7 @@ import { getAsset, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { words } from "../core/format.js";
 import { live } from "../core/live.js";
-import { DAY, fromField, toField, zone } from "../core/time.js";
+import { DAY, day, fromField, toField, zone } from "../core/time.js";
 import { ask } from "./dialog.js";
 import { operatorButton } from "./sign-in.js";
 import { field, select } from "./widgets.js";
@@ -20,10 +20,12 @@ const EFFECTS = {
 
 export const noteField = () => field("Note", h("input", { name: "note", maxlength: 2000 }));
 
-export function whenField() {
+/** `seen` is when the twin saw the work in the readings. */
+export function whenField(seen) {
   const range = { min: "1970-01-02T00:00", max: toField(Date.parse(live.health.time) + DAY) };
   const input = h("input", { name: "time", type: "datetime-local", ...range });
-  return field(`When (${zone})`, input, "If it is left empty, the present moment.");
+  const otherwise = seen ? day(seen) : "the present moment";
+  return field(`When (${zone})`, input, `If it is left empty, ${otherwise}.`);
 }
 
 export const whenFrom = ({ time }) => (time ? fromField(time) : undefined);

@@ -1,6 +1,7 @@
 """Rotor advice and wear alarms on simulated plants, against what was planted in them."""
 
 import json
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -62,7 +63,7 @@ def test_the_promised_production_comes_true_with_an_unknown_pump_curve():
         assert option["production_m3_h"] == pytest.approx(settled(assets, after), rel=0.015)
     assert [rotor for rotor, option in options.items() if option["best"]] == ["high-pressure"]
     saving = options["original"]["cost_per_day"] - options["high-pressure"]["cost_per_day"]
-    assert advice.details["payback_days"] == pytest.approx(1200 / saving, rel=0.02)
+    assert advice.details["payback_days"] == math.ceil(2 * 1200 / saving)
     json.dumps(advice.details, allow_nan=False)
 
 
