@@ -86,6 +86,8 @@ class AdviceContext:
     """The model's own notes, kept from day to day and across restarts. JSON values only."""
     served: tuple[AdviceContext, ...] = ()
     """Those of the assets that link to this one. Their own ``links`` are empty."""
+    limit_at: Mapping[str, int] = field(default_factory=dict)
+    """By cause: when its active alarm reached its action limit, or is forecast to."""
 
 
 class Model(ABC, Generic[P]):

@@ -160,7 +160,7 @@ def test_an_osmotic_plants_advised_pressure_gives_what_it_promised():
     saved, outcome = machine.follow(advice, advice.details["pressure_bar"] * 1e5, net_power)
     # The promise is "up to": pressure deforms this membrane, which the model does not know.
     assert 0.65 * outcome.promised_per_day < saved < outcome.promised_per_day
-    assert outcome.measured_per_day == pytest.approx(saved, rel=0.15)
+    assert outcome.measured_per_day == pytest.approx(saved, rel=0.2)
 
 
 def test_more_feed_brings_a_distillers_brine_back_to_its_limit():

@@ -1,11 +1,13 @@
 """Issue the advice that is new, and withdraw what no longer applies."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from twin.engine.diagnose.concerns import raise_concerns
 from twin.engine.diagnose.group_view import GroupView
 from twin.engine.diagnose.outcomes import Trial, follow_up
 from twin.spec.advice import Recommendation
+from twin.spec.model import AdviceContext
 from twin.verdicts import Advice
 
 
@@ -19,7 +21,8 @@ def advise(group: GroupView) -> None:
     raise_concerns(state, contexts, group.time)
     wanted = {_key(asset, remedy): remedy for asset, remedy in _remedies(group)}
     for asset, context in contexts.items():
-        wanted |= {_key(asset, given): given for given in context.model.advise(context)}
+        advised = context.model.advise(replace(context, limit_at=_limits(group, context)))
+        wanted |= {_key(asset, given): given for given in advised}
 
     trials, active = state.follow_up.trials, {}
     for trial in trials:
@@ -41,6 +44,18 @@ def advise(group: GroupView) -> None:
         _restate(active[key].advice, given, group.time)
         if key[0] in contexts:
             active[key].promise(given, contexts[key[0]])
+
+
+def _limits(group: GroupView, context: AdviceContext) -> dict[str, int]:
+    """The dates that the alarms show, so that no advice works out a later one for itself."""
+    cleaned = max((e.time for e in context.events if e.type == "cleaning"), default=0)
+    limits = {}
+    for alarm in (each for each in group.standing() if each.asset == context.model.asset.name):
+        if alarm.critical_at and alarm.critical_at > cleaned:
+            limits[alarm.cause] = alarm.critical_at
+        elif alarm.forecast:
+            limits[alarm.cause] = alarm.forecast.expected
+    return limits
 
 
 def _restate(advice: Advice, given: Recommendation, now: int) -> None:

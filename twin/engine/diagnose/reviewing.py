@@ -62,7 +62,5 @@ def review_group(
 
 
 def _changes_so_far(state: DiagnosisState, now: int) -> int:
-    return sum(
-        (finding.raised_at <= now) + (finding.cleared_at is not None and finding.cleared_at <= now)
-        for finding in state.findings
-    )
+    times = ((f.raised_at, f.critical_at, f.cleared_at) for f in state.findings)
+    return sum(time is not None and time <= now for each in times for time in each)

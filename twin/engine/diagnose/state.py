@@ -21,6 +21,6 @@ class DiagnosisState:
     advice: list[Advice] = field(default_factory=list)
     follow_up: FollowUp = field(default_factory=FollowUp)
     advised_on: int = 0
-    """How many findings had been raised or cleared when advice was last given."""
+    """How many findings had been raised, made critical or cleared when advice was last given."""
     reviews: int = 0
     reviewed_at: int = 0

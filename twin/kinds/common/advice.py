@@ -16,6 +16,7 @@ RECENT_DAYS = 3
 """Of steady running, averaged into "today"."""
 SETTING_LASTS = 90.0
 """Days for which a setting's saving is counted: it was measured in one season."""
+_FORECAST_MOVES = 0.1  # of the time that is left
 _HORIZON = 730  # days: a later date means nothing
 
 
@@ -120,6 +121,21 @@ def cheapest_wait(change: float, rate: float, daily_loss: float, cost: float) ->
     return math.sqrt(2 * cost * age / daily_loss) - age
 
 
+def ahead_of(limit_days: float) -> float:
+    """The days until work is due that must precede a limit, whose forecast moves from day to day.
+
+    >>> ahead_of(40.0), ahead_of(4.0)
+    (36.0, 3.0)
+    """
+    return limit_days - max(_FORECAST_MOVES * limit_days, 1.0)
+
+
+def ahead_of_alarms(context: AdviceContext, *causes: str) -> list[float]:
+    """The same for the date that each of those causes' active alarms shows."""
+    shown = (context.limit_at[cause] for cause in causes if cause in context.limit_at)
+    return [ahead_of((time - context.time) / DAY) for time in shown]
+
+
 def _days_to_limits(context: AdviceContext) -> list[float]:
     """For each indicator that the standing deposit has moved, until its band touches its limit."""
     asset, waits = context.model.asset, []
@@ -131,8 +147,9 @@ def _days_to_limits(context: AdviceContext) -> list[float]:
             if left <= 0:
                 waits.append(0.0)
             elif worse * drift.rate > 0:
-                waits.append((left - drift.band) / (worse * drift.rate))
-    return waits
+                speed = worse * drift.rate
+                waits.append(min((left - drift.band) / speed, ahead_of(left / speed)))
+    return waits + ahead_of_alarms(context, *(cause.name for cause in deposits))
 
 
 def setting(signal: str, now: float, target: float, **more: float) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twin.frame import DAY, Floats, Times
+from twin.kinds.common.advice import ahead_of, ahead_of_alarms
 from twin.kinds.ro_train.losses import Losses, lately, losses
 from twin.kinds.ro_train.restoration import SETTLED, Restoration
 from twin.physics.ro_train import Membranes
@@ -75,6 +76,9 @@ def _cleaning(
     since = context.days.between(restoration.last_clean, None)
     lost = losses(context, replace(healthy, **restored), since)
     dates = list(_limit_dates(context, restoration, worn))
+    shown = [] if worn else ahead_of_alarms(context, "fouling", "scaling")
+    first = min(dates, default=_Date(0, "the deposit reaches its limit")).reason
+    dates += [_Date(wait, first) for wait in shown]
     costs, details, daily = _costs(context, lost)
     price = context.model.parameters.cleaning_cost
     if daily is not None and price is not None:
@@ -86,6 +90,8 @@ def _cleaning(
 
     days, reason = min(dates, default=_Date(math.inf, ""))
     due = _steadied(days, was_due, context.time)
+    if shown and due is not None:  # A limit that has been passed was the date.
+        due = min(due, *(context.limit_at.get(cause, due) for cause in ("fouling", "scaling")))
     if due is None:
         when = "when convenient: no limit is in sight"
     elif due <= context.time:
@@ -120,7 +126,7 @@ def _limit_dates(context: AdviceContext, restoration: Restoration, worn: bool) -
         # A long trend is slow to show a fault that has just set in, so the steeper one counts.
         slope = _slope(days.times, days.column(name) / drift.baseline)
         rate = max(restoration.wear(name, drift.rate), restoration.wear(name, slope))
-        if abs(drift.change) <= drift.band and wear < 0.5:
+        if abs(drift.change) <= drift.band and wear < 0.5 and not drift.rate:
             continue
         indicator = asset.kind.indicator[name]
         limit = f"its limit of {100 * indicator.worse * asset.limit(name):+.0f} %"
@@ -129,7 +135,7 @@ def _limit_dates(context: AdviceContext, restoration: Restoration, worn: bool) -
             now = f"{100 * change:+.0f} %"
             yield _Date(1 - wear, f"the {indicator.label} is at {now}, against {limit}")
         elif wear > 0 and rate > 0:
-            yield _Date((1 - wear) / rate, f"the {indicator.label} reaches {limit}")
+            yield _Date(ahead_of((1 - wear) / rate), f"the {indicator.label} reaches {limit}")
 
 
 def _unpriced(context: AdviceContext) -> str:
