@@ -25,6 +25,7 @@ from ingest.files.time_columns import (
     content_of,
     first_data_row,
     refuse_spans,
+    stale_moments,
     time_columns,
 )
 from ingest.spelling import fold, quoted
@@ -134,6 +135,7 @@ def find_layout(table: Table, is_tag: Callable[[str], bool], time_column: str | 
             content := content_of(cells, heading, labels[column], time_column)
         ):
             contents[column] = content
+    contents |= stale_moments(contents, headings, head[start:])
     found, notes = time_columns(table.name, headings, labels, contents, time_column)
     refuse_spans(table.name, [cell(row, found[0].columns[-1]) for row in head[start:]])
     titles = [head[i] for i in above if i < header and filled[i] < max(3, filled[header] / 3)]

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from ingest.files import arrays
 from ingest.files.clocks import Style, read_clock, style_of
 from ingest.files.stamps import plain, read_stamp
+from ingest.files.states import state_of
 from ingest.files.times import Moments, from_iso
 from twin.frame import DAY, HOUR, Floats, Mask
 
@@ -48,7 +49,9 @@ class LogDays:
         if (rows := ~np.isnan(times) & local).any():
             times[rows] = self._in_sequence(days[rows], clock[rows], dated[rows])
         if (unread := dated & np.isnan(clock)).any():
-            unread &= ~arrays.not_blank(clocks)
+            texts, which = arrays.distinct(clocks)
+            # A whole day may be struck through with "OFF", from the time's column on.
+            unread &= np.array([not text.strip() or bool(state_of(text)) for text in texts])[which]
             times[unread] = days[unread]
         return Moments(times, local)
 

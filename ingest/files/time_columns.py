@@ -10,10 +10,7 @@ from typing import Literal
 import numpy as np
 
 from ingest.files import clocks, stamps, times
-from ingest.files.headings import (
-    TIME,
-    word_of,
-)
+from ingest.files.headings import TIME, cell, word_of
 from ingest.files.numbers import is_number
 from ingest.files.states import state_of
 from ingest.files.table import NotDataError, Row
@@ -107,6 +104,24 @@ def content_of(cells: list[str], heading: str, label: str, chosen: str | None) -
         named = TIME.search(fold(label)) or fold(heading) == fold(chosen or "\0")
         return "count" if named else None
     return "moment" if found["moment"] > dates / 4 else "date"
+
+
+def stale_moments(
+    contents: dict[int, _Content], headings: Row, rows: Sequence[Row]
+) -> dict[int, _Content]:
+    """Times of day that were copied down with one date in them, beside the column of true dates."""
+
+    def days(column: int) -> int:
+        read = (stamps.read_stamp(cell(row, column)) for row in rows)
+        return len({stamp.fields for stamp in read if stamp and stamp.fields})
+
+    return {
+        column: "clock"
+        for column, content in contents.items()
+        if (content, contents.get(column - 1)) == ("moment", "date")
+        and clocks.HEADING.fullmatch(word_of(headings[column]))
+        and 2 * days(column) <= days(column - 1)
+    }
 
 
 def time_columns(

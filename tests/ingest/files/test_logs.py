@@ -103,6 +103,9 @@ LOGS = {
     "across, in two blocks": text(
         *across([HEADING, *rows(once)[:30]]), [], *across([HEADING, *rows(once)[30:]])
     ),
+    "times that carry a stale date": workbook(
+        Log=[HEADING, *rows(once, lambda m: m.replace(month=1, day=20))]
+    ),
     "odd cells": workbook(
         Log=[
             HEADING,
@@ -207,6 +210,11 @@ def test_a_copied_sheet_with_its_old_title_is_pointed_out(tmp_path):
     frame, tally = read_log(tmp_path, workbook(**sheets))
     assert_logged(frame)
     assert "was taken to be of 2025-02" in tally.warnings()[0]
+
+
+def test_a_day_that_is_struck_through_is_a_row(tmp_path):
+    frame, tally = read_log(tmp_path, text(HEADING, *rows()[:3], ["2025-01-22", *["Arrêt"] * 3]))
+    assert (iso(frame.times[-1]), tally.states) == ("2025-01-22T00:00:00Z", {"Arrêt": 2})
 
 
 def test_a_log_may_open_with_a_stop(tmp_path):
