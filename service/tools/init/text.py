@@ -12,6 +12,8 @@ from twin.kinds.common.drafting import Guess
 from twin.kinds.common.tags import Tag, unused, used
 
 _MOST_LISTED = 500
+_MOST_SPELT_OUT = 2
+"""With so few assets of a kind, each tag is listed with its value, which is easier to check."""
 
 Tables = Mapping[str, Mapping[str, str | Sequence[str]]]
 
@@ -44,7 +46,11 @@ def draft(
             chosen.setdefault(tag.name, unit_of(tag, guess.kind.signal[signal], near))
         earlier = any(other.kind is guess.kind for other in in_full)
         if short := next(filter(None, (like(guess, model, chosen) for model in in_full)), None):
-            lines += ["", *_like(guess, short, chosen)]
+            many = sum(other.kind is guess.kind for other in guesses) > _MOST_SPELT_OUT
+            lines += ["", *_like(guess, short)]
+            lines += (
+                _patterned(guess, short, chosen) if many else ["", *_signals(guess, False, chosen)]
+            )
         else:
             in_full.append(guess)
             lines += ["", *_parameters(guess, kind is None, not earlier)]
@@ -85,15 +91,18 @@ def _parameters(guess: Guess, kind_guessed: bool, options: bool) -> Iterator[str
             yield f"# {key.name} = {key.default or blank}  # {remark}"
 
 
-def _like(guess: Guess, short: Like, chosen: Mapping[str, str]) -> Iterator[str]:
+def _like(guess: Guess, short: Like) -> Iterator[str]:
     yield f"[assets.{guess.name}]"
     yield f'kind = "{guess.kind.name}"'
     yield f'like = "{short.model.name}"  # GUESS: its tags and its readings are alike'
-    pairs = ", ".join(f"{_toml(old)} = {_toml(new)}" for old, new in short.replacements.items())
-    yield f"replace_in_tags = {{ {pairs} }}"
     for name in short.own_keys:
         value, remark = guess.parameters[name]
         yield f"{name} = {value}" + f"  # GUESS: {remark}" * (name not in guess.kind.links)
+
+
+def _patterned(guess: Guess, short: Like, chosen: Mapping[str, str]) -> Iterator[str]:
+    pairs = ", ".join(f"{_toml(old)} = {_toml(new)}" for old, new in short.replacements.items())
+    yield f"replace_in_tags = {{ {pairs} }}"
     for name in guess.matches:
         if name not in short.model.matches:
             yield f"signals.{_signal(guess, name, chosen)}"

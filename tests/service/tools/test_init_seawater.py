@@ -198,11 +198,13 @@ def test_a_pump_that_is_asked_for_needs_no_name():
 
 
 def test_a_heading_over_instrument_numbers_tells_their_train(tmp_path):
-    (path := tmp_path / "log.csv").write_text(
-        "Time,Train 1,,,,Train 2,,,\n"
-        ",PT-101,FT-101,FT-102,FT-103,PT-201,FT-201,FT-202,FT-203\n"
-        "2025-01-13,62,450,200,250,61,455,202,253\n"
+    tags = [tag for n in "123" for tag in (f"PT-{n}01", f"FT-{n}01", f"FT-{n}02", f"FT-{n}03")]
+    rows = (
+        "Time,Train 1,,,,Train 2,,,,Train 3,,,",
+        f",{','.join(tags)}",
+        "2025-01-13" + ",62,450,200,250" * 3,
     )
+    (path := tmp_path / "log.csv").write_text("\n".join(rows))
     text = drafted(path)
     assert 'replace_in_tags = { "-1" = "-2" }' in text
     assert tags_of(parse_plant(text).assets["train_2"])["permeate_flow"] == "FT-202"

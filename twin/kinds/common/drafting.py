@@ -138,8 +138,8 @@ class Companion(Drafter):
     """What the host is to it."""
     suffix: ClassVar[str]
     """Its name, after that of the group."""
-    word: ClassVar[str]
-    """What its tags' names have in common, as its ``words.py`` reduces them."""
+    word: ClassVar[str] = ""
+    """What its tags' names have in common, as ``words.py`` reduces them; by default ``suffix``."""
     shared: ClassVar[Mapping[str, str]] = {}
     """Its signals that are also the host's, each with the host's name for it."""
 
@@ -147,7 +147,8 @@ class Companion(Drafter):
         return kind.name in self.kind.links[self.link]
 
     def match(self, tags: Sequence[Tag], by_value: bool) -> Matches:
-        return self.reader.by_name(self.kind, [tag for tag in tags if self.word in tag.words])
+        word = self.word or self.suffix
+        return self.reader.by_name(self.kind, [tag for tag in tags if word in tag.words])
 
     def find(self, place: Beside) -> Matches:
         """Its signals but for the ``shared`` ones, or none if there is no such asset."""

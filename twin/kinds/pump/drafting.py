@@ -15,7 +15,7 @@ _OTHER_PUMPS = frozenset(["booster", "seawater", "lp", "erd", "turbo"])
 class PumpDrafter(Companion):
     link = "train"
     remark = "the train whose high-pressure pump it is"
-    suffix = word = "pump"
+    suffix = "pump"
     shared: ClassVar[Mapping[str, str]] = {"discharge_pressure": "feed_pressure"}
 
     def match(self, tags: Sequence[Tag], by_value: bool) -> Matches:

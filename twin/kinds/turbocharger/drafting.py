@@ -11,7 +11,7 @@ from twin.kinds.ro_train.guessing import LOW, SEAWATER_PRESSURE, UNBOOSTED
 class TurbochargerDrafter(Companion):
     link = "train"
     remark = "the train that it feeds"
-    suffix = word = "turbo"
+    suffix = "turbo"
     shared: ClassVar[Mapping[str, str]] = {
         "feed_flow": "feed_flow",
         "brine_flow": "brine_flow",
