@@ -46,7 +46,7 @@ class Plant(Crew):
 )
 def test_each_step_saves_what_it_promises_and_the_steps_end_near_the_best(chiller, bar, swing):
     plant = Plant(chiller, bar, swing=swing, seed=bar)
-    plant.run(33)
+    plant.run(35)
     assert plant.active("adjust")
     while plant.active("adjust"):
         (advice,) = plant.active("adjust")
@@ -78,13 +78,13 @@ def test_a_plant_at_its_best_pressure_is_told_nothing():
 
 def test_with_no_ambient_thermometer_a_step_still_saves():
     plant = Plant(Chiller(24, 0.5, 5), 108, without(ASSET, "ambient_temperature"))
-    plant.run(33)
+    plant.run(35)
     assert plant.change(plant.wait_for("adjust").details["discharge_pressure_bar"]) > 0
 
 
 def test_a_low_pressure_is_no_fouling_and_is_advised_back():
     plant = Plant(Chiller(28, 0.3, 5), 100)
-    plant.run(33)
+    plant.run(35)
     (advice,) = plant.active("adjust")
     lost = -plant.change(80)
     outcome = plant.outcome(advice)
@@ -98,7 +98,7 @@ def test_a_low_pressure_is_no_fouling_and_is_advised_back():
 
 def test_a_step_that_lost_is_taken_back_and_not_advised_again():
     plant = Plant(Chiller(28, 0.3, 0.5), 100)
-    plant.run(33)
+    plant.run(35)
     (step,) = plant.active("adjust")
     plant.change(96, efficiency=0.66)
     assert plant.outcome(step).verdict == "short"

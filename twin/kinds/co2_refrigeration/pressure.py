@@ -18,8 +18,8 @@ from twin.spec.outcome import SETTLED_DAYS, Followed, Gain
 
 LONGEST_STEP, _LEAST_STEP, _BAR = 4e5, 2e5, 1e5
 _GAUGE = 0.3e5  # Pa: a reading this near a whole bar is that setting
-_WORTH_GIVING, _WORTH_KEEPING = 0.015, 0.005  # shares of the power, for one step
-_LASTING = 2 * DAY
+_WORTH_GIVING, _WORTH_KEEPING = 0.02, 0.005  # shares of the power, for one step
+_LASTING = 4 * DAY
 _WEATHER = np.array([0.0, -1.22, 1.22])  # deviations: three equal parts with the whole's variance
 _WIDEST_WEATHER = 4.0  # K, as a deviation
 _LOST_DUTY = 2.5  # times today's power: what it counts as when a cooler cannot keep up

@@ -42,7 +42,7 @@ def problem(comparison: Comparison) -> str:
 def swap(comparison: Comparison, rotor: int, opening: str) -> Recommendation:
     solution, currency = comparison.solution, comparison.installation.prices.currency
     name, suits = solution.rotors[rotor], solution.suits[rotor, :, 0]
-    option, marked = comparison.option("swap_rotor", rotor), "swap_rotor"
+    option = comparison.option("swap_rotor", rotor)
     summary = f"{opening} the {name} rotor: {_outcome(comparison, option)}"
     if comparison.makes_too_much:
         hours = comparison.fewer_hours()
@@ -53,10 +53,10 @@ def swap(comparison: Comparison, rotor: int, opening: str) -> Recommendation:
             summary += f" and save {hours['saving_per_day']:,.0f} {currency} a day"
         summary += ", but would still overdrive them."
     if suits[CLEANED] and not suits[AS_IS]:
-        both, marked = comparison.option("clean_and_swap", rotor), "clean_and_swap"
+        both = comparison.option("clean_and_swap", rotor)
         summary += " To reach the target, clean the membranes as well, in the same stop: "
         summary += _outcome(comparison, both).replace("It saves", "Together they save")
-    advice = _recommendation(comparison, "swap_rotor", summary, option, (marked, name))
+    advice = _recommendation(comparison, "swap_rotor", summary, option)
     return replace(advice, rotor=name, lasts=comparison.lasts(rotor))
 
 
@@ -132,15 +132,10 @@ def _outcome(comparison: Comparison, option: dict[str, Any]) -> str:
 
 
 def _recommendation(
-    comparison: Comparison,
-    action: Action,
-    summary: str,
-    taken: dict[str, Any],
-    marked: tuple[str, str | None] | None = None,
+    comparison: Comparison, action: Action, summary: str, taken: dict[str, Any]
 ) -> Recommendation:
     installation = comparison.installation
-    if marked is None and "option" in taken:
-        marked = taken["action"], None
+    marked = (taken["action"], taken["rotor"]) if "option" in taken else None
     details: dict[str, Any] = {key: taken[key] for key in _FIGURES if key in taken}
     details |= {
         "train": installation.parameters.train,

@@ -10,7 +10,17 @@ const numeric = (title, unit, key, decimals, spell = number) => [
   "numeric",
 ];
 
+/** A swap's saving between the spare's assured and rated boost, and what its payback includes. */
+function swapTerms({ saving_range_per_day: range, swap_back_cost: back }) {
+  const [least, most] = (range ?? []).map((end) => signed(end, 0));
+  return [
+    least !== most && `${least} to ${most} a day, between its assured and rated boost`,
+    back > 0 && `${number(back)} more to swap back`,
+  ];
+}
+
 function option(row) {
+  const notes = [row.setting, ...swapTerms(row)].filter(Boolean).join("; ");
   const fault = !row.within_limits ? "Past a limit" : !row.meets_target && "Off target";
   return [
     h(
@@ -19,17 +29,9 @@ function option(row) {
       row.best && h("span.badge.best", "Best"),
       fault && badge(fault, !row.within_limits && "warning"),
     ),
-    row.setting && h("small", row.setting),
+    notes && h("small", notes),
   ];
 }
-
-/** For a swap, from the spare's assured boost to its rated one. */
-function saving({ saving_range_per_day: range, saving_per_day }) {
-  return [...new Set((range ?? [saving_per_day]).map((end) => signed(end, 0)))].join(" to ");
-}
-
-const outlay = ({ one_off_cost: cost, swap_back_cost: back }) =>
-  number(known(cost) ? cost + (back ?? 0) : cost);
 
 function options({ options: rows, currency }) {
   const columns = [
@@ -40,8 +42,8 @@ function options({ options: rows, currency }) {
     numeric("Pressure", "bar", "membrane_pressure_bar", 1),
     numeric("Energy", "kWh/m³", "specific_energy_kwh_m3", 2),
     numeric("Cost", `${currency} a day`, "cost_per_day", 0),
-    [["Saving", h("small", `${currency} a day`)], saving, "numeric"],
-    [["Outlay", h("small", `${currency}, with swap back`)], outlay, "numeric"],
+    numeric("Saving", `${currency} a day`, "saving_per_day", 0, signed),
+    numeric("Outlay", currency, "one_off_cost", 0),
     numeric("Payback", "days", "payback_days", 0),
   ];
   return table(columns, rows, "", (row) => ({ key: row.option, class: row.best && "best" }));
