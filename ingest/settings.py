@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, Self
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
@@ -30,18 +30,30 @@ def _address(url: str, ports: dict[str, int], example: str) -> Address:
     except ValueError:
         raise InputError(f"the address has a bad host or port: write it as {example}") from None
     if parts.scheme not in ports or not parts.hostname:
-        raise InputError(f"write the address as {example}, or with {list(ports)[1]}:// for TLS")
+        others = ", ".join(f"{scheme}://" for scheme in list(ports)[2:])
+        raise InputError(
+            f"write the address as {example}, or with {list(ports)[1]}:// for TLS"
+            + (others and f", or with {others} for WebSockets")
+        )
     if parts.username is not None or parts.query:
         raise InputError(
             "an address may not hold a user, password or query: set `username`, and give the "
             "password in the environment or in `password_file`"
         )
     path = unquote(parts.path.strip("/"))
-    return Address(parts.hostname, port or ports[parts.scheme], parts.scheme.endswith("s"), path)
+    return Address(
+        parts.hostname, port or ports[parts.scheme], parts.scheme in ("mqtts", "wss", "https"), path
+    )
 
 
 def broker_address(url: str) -> Address:
-    return _address(url, {"mqtt": 1883, "mqtts": 8883}, "mqtt://HOST:PORT")
+    return _address(url, {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}, "mqtt://HOST:PORT")
+
+
+def websocket_path(url: str) -> str | None:
+    """``None`` for plain MQTT. Most brokers serve `/mqtt`, so that is the default."""
+    parts = urlsplit(url.strip())
+    return quote(parts.path or "/mqtt", "/%:@+=,") if parts.scheme in ("ws", "wss") else None
 
 
 def influx_address(url: str) -> Address:
@@ -134,7 +146,7 @@ class MqttSettings(Parameters):
     """Where live readings come from."""
 
     broker: Annotated[str, AfterValidator(_broker)] | None = None
-    """`mqtt://HOST:PORT`, or `mqtts://` for TLS. Without it, an embedded broker is started."""
+    """`mqtt://HOST:PORT`, `mqtts://`, `ws://` or `wss://`. By default an embedded broker."""
     embedded_port: Annotated[int, Field(ge=0, lt=2**16)] = 1883
     """The embedded broker's port, on loopback; 0 takes any free one."""
     topics: tuple[Topic, ...] = ("#",)

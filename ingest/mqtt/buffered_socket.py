@@ -9,6 +9,7 @@ import socket
 import ssl
 import time
 from contextlib import suppress
+from typing import Any, Protocol
 
 from ingest.payloads.message import MOST_BYTES, Message
 
@@ -21,11 +22,21 @@ _PUBLISH = 3
 _ACKNOWLEDGEMENTS = {1: b"\x40\x02", 2: b"\x50\x02"}  # PUBACK and PUBREC, by QoS
 
 
-class BufferedSocket:
-    """One connection. The numbers of its messages mean nothing on the next, and end with it."""
+class Stream(Protocol):
+    def recv(self, size: int, /) -> bytes: ...
 
-    def __init__(self, connection: socket.socket, *, mqtt5: bool) -> None:
+    def send(self, data: Any, /) -> int: ...
+
+
+class BufferedSocket:
+    """One connection. The numbers of its messages mean nothing on the next, and end with it.
+
+    ``stream`` carries MQTT's bytes: it is the ``connection`` itself, or a WebSocket on it.
+    """
+
+    def __init__(self, connection: socket.socket, stream: Stream, *, mqtt5: bool) -> None:
         self._socket = connection
+        self._stream = stream
         self._mqtt5 = mqtt5
         self.fileno = connection.fileno
         self.setblocking = connection.setblocking
@@ -42,7 +53,7 @@ class BufferedSocket:
         while budget > 0 and not self.ended:
             try:
                 # Asking for more than a TLS record holds leaves nothing hidden from select.
-                chunks.append(self._socket.recv(_READ))
+                chunks.append(self._stream.recv(_READ))
             except _WOULD_BLOCK:
                 break
             except OSError:
@@ -98,7 +109,7 @@ class BufferedSocket:
     def flush(self) -> None:
         try:
             while self.unsent:
-                del self.unsent[: self._socket.send(self.unsent)]
+                del self.unsent[: self._stream.send(self.unsent)]
         except _WOULD_BLOCK:
             pass
         except OSError:

@@ -7,7 +7,7 @@ from typing import TypeVar
 from paho.mqtt.client import Client, MQTTv5, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion
 
-from ingest.settings import Address, MqttSettings, broker_address, read_password
+from ingest.settings import Address, MqttSettings, broker_address, read_password, websocket_path
 from twin.errors import InputError
 
 KEEP_ALIVE = 30  # seconds
@@ -25,6 +25,9 @@ def build(kind: type[_Client], settings: MqttSettings, client_id: str, *, lastin
         client = kind(CallbackAPIVersion.VERSION2, client_id, protocol=MQTTv5)
     else:
         client = kind(CallbackAPIVersion.VERSION2, client_id, not lasting, protocol=MQTTv311)
+    if path := websocket_path(settings.broker or ""):
+        client.transport = "websockets"
+        client.ws_set_options(path)
     password = read_password(settings.password_env, settings.password_file)
     if username := settings.username or os.environ.get("DESALTWIN_MQTT_USERNAME"):
         client.username_pw_set(username, password)
@@ -33,7 +36,9 @@ def build(kind: type[_Client], settings: MqttSettings, client_id: str, *, lastin
     if address(settings).tls:
         client.tls_set_context(_tls(settings))
     elif settings.ca_file or settings.cert_file:
-        raise InputError("mqtt.ca_file and cert_file are for TLS: write the broker as mqtts://HOST")
+        raise InputError(
+            "mqtt.ca_file and cert_file are for TLS: write the broker as mqtts://HOST or wss://HOST"
+        )
     return client
 
 

@@ -8,7 +8,7 @@ import time
 from collections.abc import Sequence
 from typing import Any, cast
 
-from paho.mqtt.client import Client, MQTTv5
+from paho.mqtt.client import Client, MQTTv5, WebsocketConnectionError, _WebsocketWrapper
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
@@ -25,16 +25,18 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.2, 15.0  # seconds between attempts to connect
 _NEVER_EXPIRES = 2**32 - 1
 _WINDOW = 2000  # unacknowledged messages, where the protocol lets the client say
 _CLOSED = (
-    "closed the connection: it stopped, it wants TLS or a client certificate, or another client "
-    "has the same client_id"
+    "closed the connection: it stopped, it wants TLS, a client certificate or WebSockets, or "
+    "another client has the same client_id"
 )
 
 
 class _BufferedClient(Client):
     def _create_socket(self) -> BufferedSocket:  # type: ignore[override]
-        connection = cast(socket.socket, super()._create_socket())
+        stream = super()._create_socket()
+        connection = stream._socket if isinstance(stream, _WebsocketWrapper) else stream
+        assert isinstance(connection, socket.socket)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        return BufferedSocket(connection, mqtt5=self.protocol == MQTTv5)
+        return BufferedSocket(connection, stream, mqtt5=self.protocol == MQTTv5)
 
 
 class Subscriber:
@@ -101,6 +103,8 @@ class Subscriber:
             host, port, *_ = self._address
             try:
                 self._client.connect(host, port, KEEP_ALIVE, **self._options)
+            except WebsocketConnectionError:
+                self._lost("opened no WebSocket: check the port, the path, and ws:// or wss://")
             except (OSError, UnicodeError) as error:
                 self._lost(f"cannot be reached: {error}")
         return self._socket

@@ -2,17 +2,26 @@
 
 import secrets
 import threading
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 
 import numpy as np
 
 from ingest.stores import journal
-from ingest.stores.influx_api import InfluxApi, identifier, literal
+from ingest.stores.influx_api import InfluxApi, Table, TooManyFiles, identifier, literal
 from ingest.stores.journal import Change, Position
 from ingest.stores.lines import frame_lines, record_line, series_key, tag_value
-from ingest.stores.store import Record, Rejection, Store, StoreUnavailable, wall_clock
-from ingest.stores.summaries import STATISTICS
+from ingest.stores.store import (
+    EARLIEST,
+    LATEST,
+    Record,
+    Rejection,
+    Store,
+    StoreUnavailable,
+    wall_clock,
+)
+from ingest.stores.summaries import STATISTICS, floor
 from twin.frame import Frame
 
 _JOURNAL = "journal_v1"
@@ -38,9 +47,13 @@ class InfluxStore(Store):
 
     def span(self, measurement: str, assets: Iterable[str]) -> dict[str, tuple[int, int]]:
         assets = list(assets)
-        firsts = self._select("*", measurement, assets, "", " LIMIT 1")
-        lasts = self._select("*", measurement, list(firsts), "", " ORDER BY time DESC LIMIT 1")
-        return {asset: (int(firsts[asset].times[0]), int(lasts[asset].times[0])) for asset in lasts}
+        firsts = self._select("*", measurement, assets, EARLIEST, LATEST, limit=1)
+        lasts = self._select(
+            "*", measurement, list(firsts), EARLIEST, LATEST, limit=1, backwards=True
+        )
+        return {
+            asset: (int(firsts[asset].times[0]), int(lasts[asset].times[-1])) for asset in lasts
+        }
 
     def write_records(self, measurement: str, records: Iterable[Record]) -> None:
         lines = (record_line(self._key(measurement, r.tags), r.fields, r.time) for r in records)
@@ -81,32 +94,76 @@ class InfluxStore(Store):
                 if refused := self._api.write(line):
                     raise StoreUnavailable(f"InfluxDB refused a journal entry: {refused[0]}")
 
-    def _filters(self, assets: list[str] | None) -> Iterator[str]:
-        """Conditions that between them pick these assets."""
+    def _where(self, assets: list[str] | None) -> str:
         plant = f"plant = {literal(tag_value(self._plant))}"
         if assets is None:
-            yield plant
-            return
-        for at in range(0, len(assets), _ASSETS_IN_A_QUERY):
-            some = assets[at : at + _ASSETS_IN_A_QUERY]
-            any_of = " OR ".join(f"asset = {literal(tag_value(asset))}" for asset in some)
-            yield f"{plant} AND ({any_of})"
+            return plant
+        any_of = " OR ".join(f"asset = {literal(tag_value(asset))}" for asset in assets)
+        return f"{plant} AND ({any_of})"
+
+    def _in_parts(
+        self,
+        statement: Callable[[str], str],
+        start: int,
+        end: int,
+        *,
+        width: int = 1,
+        backwards: bool = False,
+    ) -> Iterator[Iterator[Table]]:
+        """The answers to a statement over a stretch of time, in as few parts as the server allows.
+
+        InfluxDB 3 Core refuses a query that touches too many files, and only it knows how many a
+        stretch has. So a refused stretch is halved, at a multiple of ``width``. ``statement``
+        takes the condition on time, and is called only when the next part is wanted.
+        """
+        stretches = [(start, end)]
+        while stretches:
+            start, end = stretches.pop()
+            tables = self._api.query(statement(_between(start, end)))
+            try:
+                first = list(islice(tables, 1))
+            except TooManyFiles:
+                middle = max(floor((start + end) // 2, width), floor(start, width) + width)
+                if middle >= end:
+                    raise
+                halves = [(middle, end), (start, middle)]
+                stretches += reversed(halves) if backwards else halves
+            else:
+                yield chain(first, tables)
 
     def _select(
-        self, what: str, measurement: str, assets: list[str], when: str, then: str
+        self,
+        what: str,
+        measurement: str,
+        assets: list[str],
+        start: int,
+        end: int,
+        *,
+        width: int | None = None,
+        limit: int | None = None,
+        backwards: bool = False,
     ) -> dict[str, Frame]:
+        """Each asset's rows, or its buckets of a ``width``. It may get more than ``limit``."""
         named = {tag_value(asset): asset for asset in assets}
-        parts = defaultdict(list)
-        for where in self._filters(assets):
-            statement = (
-                f"SELECT {what} FROM {identifier(measurement)} WHERE {where}{when} "
-                f"GROUP BY plant, asset{then}"
-            )
-            for table in self._api.query(statement):
-                times, *columns = np.array(table["values"], np.float64).T.copy()
-                pairs = zip(table["columns"][1:], columns, strict=True)
-                filled = {name: column for name, column in pairs if not np.isnan(column).all()}
-                parts[named[table["tags"]["asset"]]].append(Frame(times.astype(np.int64), filled))
+        then = " GROUP BY plant, asset" + (f", time({width:d}ms) fill(none)" if width else "")
+        then += " ORDER BY time DESC" * backwards + (f" LIMIT {limit:d}" if limit else "")
+        parts, rows = defaultdict(list), Counter[str]()
+        wanted: list[str] = []
+
+        def statement(when: str) -> str:
+            where = self._where(wanted)
+            return f"SELECT {what} FROM {identifier(measurement)} WHERE {where}{when}{then}"
+
+        for wanted in _groups(assets):
+            answers = self._in_parts(statement, start, end, width=width or 1, backwards=backwards)
+            for tables in answers:
+                for table in tables:
+                    asset = named[table["tags"]["asset"]]
+                    parts[asset].append(_frame(table))
+                    rows[asset] += len(table["values"])
+                wanted[:] = [asset for asset in wanted if not limit or rows[asset] < limit]
+                if not wanted:
+                    break
         return {asset: Frame.merge(frames) for asset, frames in parts.items()}
 
     def _read(
@@ -119,8 +176,8 @@ class InfluxStore(Store):
         limit: int | None,
     ) -> dict[str, Frame]:
         what = "*" if names is None else ", ".join(map(identifier, dict.fromkeys(names)))
-        then = "" if limit is None else f" LIMIT {limit:d}"
-        return self._select(what, measurement, assets, _between(start, end), then)
+        found = self._select(what, measurement, assets, start, end, limit=limit)
+        return {asset: frame.rows(slice(limit)) for asset, frame in found.items()}
 
     def _summarise(
         self,
@@ -139,8 +196,7 @@ class InfluxStore(Store):
                 for name in dict.fromkeys(names)
                 for statistic in STATISTICS
             ]
-        then = f", time({width:d}ms) fill(none)"
-        return self._select(", ".join(what), measurement, assets, _between(start, end), then)
+        return self._select(", ".join(what), measurement, assets, start, end, width=width)
 
     def _delete(
         self,
@@ -150,33 +206,50 @@ class InfluxStore(Store):
         end: int,
         changes: list[Change],
     ) -> None:
-        for where in self._filters(assets):
+        for where in map(self._where, [None] if assets is None else _groups(assets)):
             statement = f"DELETE FROM {identifier(measurement)} WHERE {where}{_between(start, end)}"
             self._api.delete(statement)
         self._note(changes)
 
-    def _journal(self, after: Position | None) -> tuple[list[Change] | None, Position]:
-        [where] = self._filters(None)
-        source = f'FROM "{_JOURNAL}" WHERE {where}'
-        newest = self._api.query(f"SELECT last(changes) {source} GROUP BY writer")
-        ends = {table["tags"]["writer"]: table["values"][0][0] for table in newest}
-        # A position among other writers altogether is from another database.
-        if after is None or (after and after.keys().isdisjoint(ends)):
+    def _journal(self, after: Position | None, since: int) -> tuple[list[Change] | None, Position]:
+        source = f'FROM "{_JOURNAL}" WHERE {self._where(None)}'
+        newest = f"SELECT last(changes) {source}"
+        parts = self._in_parts(lambda when: f"{newest}{when} GROUP BY writer", since, LATEST)
+        ends = {t["tags"]["writer"]: t["values"][0][0] for t in chain.from_iterable(parts)}
+
+        def entries(writer: str, first: int, last: int) -> Iterator[str]:
+            own = f"SELECT changes {source} AND writer = {literal(writer)}"
+            for tables in self._in_parts(lambda when: own + when, first, last + 1):
+                yield from (entry for table in tables for _, entry in table["values"])
+
+        if after is None:
             return None, ends
-        entries = (
-            entry
+        # A position whose entries are all unknown here is from another database.
+        is_known = not after or not after.keys().isdisjoint(ends)
+        if not (is_known or any(list(entries(w, place, place)) for w, place in after.items())):
+            return None, ends
+        new = (
+            entries(writer, first, end)
             for writer, end in ends.items()
-            if end > (place := after.get(writer, 0))
-            for table in self._api.query(
-                f"SELECT changes {source} AND writer = {literal(writer)}"
-                + _between(place + 1, end + 1)
-            )
-            for _, entry in table["values"]
+            if end >= (first := max(after.get(writer, 0) + 1, since))
         )
-        return journal.decode(entries), ends
+        return journal.decode(chain.from_iterable(new)), ends or after
 
     def _prune_journal(self, before: int) -> None:
         self._delete(_JOURNAL, None, 0, before, [])
+
+
+def _groups(assets: list[str]) -> list[list[str]]:
+    return [
+        assets[at : at + _ASSETS_IN_A_QUERY] for at in range(0, len(assets), _ASSETS_IN_A_QUERY)
+    ]
+
+
+def _frame(table: Table) -> Frame:
+    times, *columns = np.array(table["values"], np.float64).T.copy()
+    pairs = zip(table["columns"][1:], columns, strict=True)
+    filled = {name: column for name, column in pairs if not np.isnan(column).all()}
+    return Frame(times.astype(np.int64), filled)
 
 
 def _between(start: int, end: int) -> str:

@@ -2,7 +2,8 @@
 
 import base64
 import logging
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -23,6 +24,15 @@ Table = dict[str, Any]
 _BAD_LINES = (400, 413, 422)
 _MOST_BISECTIONS = 200
 _ROWS_IN_A_CHUNK = 1000
+_BYTES_IN_A_READ = 2**18
+# Version 1 ends each chunk with a line break, and 3 Core with nothing. This cannot occur within
+# a chunk, where a quotation mark in a text is escaped.
+_NEXT_CHUNK = re.compile(rb'\}\s*(\{"(?:results|error)")')
+_FILE_LIMIT = re.compile(r"file limit|parquet files", re.IGNORECASE)
+
+
+class TooManyFiles(StoreUnavailable):
+    """InfluxDB 3 Core refused a query for its stretch of time. A shorter one may be answered."""
 
 
 class _RefusedError(StoreUnavailable):
@@ -97,6 +107,8 @@ class InfluxApi:
         try:
             yield from self._query("GET", statement)
         except _RefusedError as error:
+            if _FILE_LIMIT.search(error.reason):
+                raise TooManyFiles(f"{error} (raise the server's --query-file-limit)") from None
             if "database not found" not in error.reason.lower():  # the first write makes it
                 raise
 
@@ -137,13 +149,13 @@ class InfluxApi:
                 raise self._not_influxdb()
 
     def _query(self, method: str, statement: str) -> Iterator[Table]:
-        # An answer in chunks, one to a line, is never cut short by the server's limit on rows.
+        # An answer in chunks is never cut short by the server's limit on rows.
         parameters = {"db": self._database, "epoch": "ms", "q": statement}
         parameters |= {"chunked": "true", "chunk_size": str(_ROWS_IN_A_CHUNK)}
         with self._call(method, "/query", parameters) as answer:
-            for line in filter(bytes.strip, answer):
+            for text in _chunks(answer.stream(_BYTES_IN_A_READ)):
                 try:
-                    chunk = orjson.loads(line)
+                    chunk = orjson.loads(text)
                     results = [chunk] if "error" in chunk else chunk.get("results", ())
                 except (ValueError, AttributeError, TypeError):
                     raise self._not_influxdb() from None
@@ -184,6 +196,19 @@ class InfluxApi:
         if status in (401, 403):
             message += f" (check storage.username, and the password in {self._password_env})"
         return _RefusedError(message, status, reason)
+
+
+def _chunks(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """The JSON documents of an answer, however the network or a proxy has divided it."""
+    rest = b""
+    for piece in pieces:
+        rest, start = rest + piece, 0
+        for found in _NEXT_CHUNK.finditer(rest):
+            yield rest[start : found.start(1)]
+            start = found.start(1)
+        rest = rest[start:]
+    if rest.strip():
+        yield rest
 
 
 def _reason(error: ApiException) -> str:

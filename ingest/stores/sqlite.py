@@ -110,7 +110,7 @@ class SqliteStore(Store):
                 series.delete(start, end)
             _note(db, changes)
 
-    def _journal(self, after: Position | None) -> tuple[list[Change] | None, Position]:
+    def _journal(self, after: Position | None, since: int) -> tuple[list[Change] | None, Position]:
         with self._transaction() as db:
             [name] = db.execute("SELECT name FROM identity").fetchone()
             [end] = db.execute("SELECT coalesce(max(seq), 0) FROM sqlite_sequence").fetchone()

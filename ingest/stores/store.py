@@ -21,7 +21,9 @@ EARLIEST, LATEST = -9 * 10**12, 9 * 10**12
 """The years 1684 and 2255, between which InfluxDB's nanoseconds can count."""
 
 _JOURNAL_KEPT = 8 * DAY
-_CURSOR_VALID = 7 * DAY  # a day less, for clocks that disagree
+_CLOCK_TOLERANCE = DAY
+"""By how much the clocks of the machines that share a store may disagree."""
+_CURSOR_VALID = _JOURNAL_KEPT - _CLOCK_TOLERANCE
 
 
 class StoreUnavailable(Exception):  # noqa: N818
@@ -136,7 +138,9 @@ class Store(ABC):
         """
         wanted, now = set(assets), wall_clock()
         issued, position = orjson.loads(cursor) if cursor else (EARLIEST, None)
-        entries, reached = self._journal(position if now - issued < _CURSOR_VALID else None)
+        if now - issued >= _CURSOR_VALID:
+            issued, position = now, None
+        entries, reached = self._journal(position, min(issued, now) - _CLOCK_TOLERANCE)
         if entries is None:
             entries = [
                 Change(measurement, asset, first, last, "import")
@@ -278,8 +282,11 @@ class Store(ABC):
     ) -> None: ...
 
     @abstractmethod
-    def _journal(self, after: Position | None) -> tuple[list[Change] | None, Position]:
-        """The entries after a position, or ``None`` if it is not this journal's; and the end."""
+    def _journal(self, after: Position | None, since: int) -> tuple[list[Change] | None, Position]:
+        """The entries after a position, or ``None`` if it is not this journal's; and the end.
+
+        No entry that is yet to be read was written before ``since``.
+        """
 
     @abstractmethod
     def _prune_journal(self, before: int) -> None: ...

@@ -58,6 +58,28 @@ def test_tls_with_a_client_certificate(tmp_path, pems, protocol):
         Subscriber(MqttSettings(broker=url, ca_file=pems / "client.key"), ["#"])
 
 
+@pytest.mark.parametrize(("scheme", "protocol"), [("ws", "3.1.1"), ("wss", "5")])
+def test_websockets_carry_readings_and_keep_the_session(tmp_path, pems, scheme, protocol):
+    plain, port = free_port(), free_port()
+    lines = [f"listener {plain} 127.0.0.1", f"listener {port} 127.0.0.1", "protocol websockets"]
+    lines.append("socket_domain ipv4")
+    options = {"protocol": protocol}
+    if scheme == "wss":
+        lines += f"certfile {pems}/server", f"keyfile {pems}/server.key"
+        options["ca_file"] = pems / "ca"
+    broker = Mosquitto(tmp_path / "broker", *lines)
+    broker.port = port
+    with broker:
+        worker = Worker(tmp_path, f"{scheme}://127.0.0.1:{port}", **options)
+        with worker, Publisher(worker.mqtt) as publisher:
+            publisher.publish_all("t", [*map(reading, range(99)), reading(99) + b" " * 400_000])
+            assert worker.settled(100) == numbered(range(100))
+        send(f"mqtt://127.0.0.1:{plain}", map(reading, range(100, 3000)))
+        with worker:
+            assert worker.settled(3000) == numbered(range(3000))
+        assert "opened no WebSocket" in complaint(tmp_path / "1", f"ws://127.0.0.1:{plain}/mqtt")
+
+
 def test_the_broker_s_password_comes_from_a_file_or_the_environment(tmp_path, monkeypatch):
     users, secret = tmp_path / "users", tmp_path / "secret"
     subprocess.run([program("mosquitto_passwd"), "-b", "-c", users, "twin", "pä ss"], check=True)
