@@ -131,18 +131,35 @@ class YearTotal:
 
 
 @dataclass(frozen=True)
+class AgeingStatus:
+    """An indicator's clean level: what it would be with no deposit and no fault."""
+
+    change: float
+    """From the baseline."""
+    per_year: float | None
+    """``None`` in the first half year."""
+    end_of_life: Forecast | None
+    """When the part will need replacing at that rate."""
+
+
+@dataclass(frozen=True)
 class IndicatorStatus:
     unit: str
     change_unit: str
     limit: float
     """Signed where only one way is worse."""
-    state: Literal["learning", "normal", "drifting", "past_limit", "held"]
+    state: Literal["learning", "normal", "drifting", "past_limit", "held", "cannot_tell"]
     baseline: float | None = None
+    """What ``change`` counts from: the baseline's value, less ageing and what cleanings left."""
     value: float | None = None
     change: float | None = None
     band: float | None = None
     forecast: Forecast | None = None
     """``None`` means no trend."""
+    narrowed_by: str | None = None
+    """With ``cannot_tell``: what would narrow the band, as a sentence."""
+    ageing: AgeingStatus | None = None
+    """For an indicator that ages, or that cleanings have not brought back."""
 
 
 @dataclass(frozen=True)
@@ -154,7 +171,7 @@ class Cleaning:
     """False if it was recognised from the data."""
     before: dict[str, float]
     after: dict[str, float]
-    """``before`` and ``after`` are each indicator's change; ``after`` is empty until known."""
+    """``before`` and ``after`` are changes from the clean level; ``after`` may yet be empty."""
 
 
 @dataclass(frozen=True)

@@ -31,13 +31,23 @@ class Plant(Answer):
     """Whether this is the demo, whose readings come from no real plant."""
 
 
+class Ageing(Answer):
+    change: Number
+    """Of the clean level, from the baseline."""
+    per_year: Number
+    end_of_life: Forecast | None
+    """When the part will need replacing at that rate."""
+
+
 class Indicator(Answer):
-    state: Literal["learning", "normal", "drifting", "past_limit", "held"]
+    state: Literal["learning", "normal", "drifting", "past_limit", "held", "cannot_tell"]
+    """`cannot_tell`: the band is wider than the action limit, and the change is within it."""
     unit: str
     """Of `baseline` and `value`."""
     change_unit: str
     """Of `change`, `band` and `limit`."""
     baseline: Number
+    """The clean level: the baseline's value, less ageing and what cleanings have left."""
     value: Number
     change: Number
     band: Number
@@ -45,6 +55,9 @@ class Indicator(Answer):
     limit: float
     """Signed where only one way is worse."""
     forecast: Forecast | None
+    narrowed_by: str | None
+    """With `cannot_tell`: what would narrow the band."""
+    ageing: Ageing | None
 
 
 class Cleaning(Answer):

@@ -9,7 +9,7 @@ from twin.frame import DAY, HOUR, MINUTE
 class Settings:
     step: int = 5 * MINUTE
     """Readings are averaged over this long before a model sees them."""
-    review: int = 3 * HOUR
+    review: int = 6 * HOUR
     """Drift is judged this often, on the median of the steady steps."""
     learning: int = 28 * DAY
     """With no baseline given, one is learnt from this many days that have steady running."""

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from twin.engine.diagnose import wording
+from twin.engine.diagnose import ageing, wording
 from twin.engine.diagnose.group_view import GroupView
-from twin.engine.estimate.drift import badness
+from twin.engine.diagnose.narrowing import narrowed_by
 from twin.engine.estimate.evaluation import Evaluator
+from twin.engine.estimate.life import Life
 from twin.engine.estimate.tracking import Tracker
 from twin.engine.state import State
 from twin.spec.model import Signals
@@ -18,6 +19,7 @@ def status(state: State, group: GroupView, asset: str) -> Status:
     evaluator = group.evaluators[asset]
     tracker, kind = state.trackers[asset], evaluator.asset.kind
     waiting = len(state.resampler.times)
+    life = state.histories[asset].life
     left_out = {**tracker.left_out, "waiting for a later reading": waiting}
     baseline = tracker.baseline
     context = group.all().get(asset) if evaluator.asset.attached else None
@@ -36,8 +38,8 @@ def status(state: State, group: GroupView, asset: str) -> Status:
         time=tracker.time,
         baseline=(baseline.start, baseline.end) if baseline else None,
         indicators={
-            indicator.name: _indicator(group, tracker, asset, which)
-            for which, indicator in enumerate(evaluator.indicators)
+            indicator.name: _indicator(group, tracker, asset, row)
+            for row, indicator in enumerate(evaluator.indicators)
         },
         cannot_judge={name: lacks for name, lacks in evaluator.lacking.items() if lacks},
         latest={
@@ -47,8 +49,8 @@ def status(state: State, group: GroupView, asset: str) -> Status:
         },
         rows=tracker.rows + waiting,
         left_out={reason: count for reason, count in left_out.items() if count},
-        notes=[*evaluator.models[tracker.events_done].notes(), *_notes(evaluator, tracker)],
-        cleanings=list(state.histories[asset].cleanings),
+        notes=[*evaluator.models[tracker.events_done].notes(), *_notes(evaluator, tracker, life)],
+        cleanings=list(state.histories[asset].cycles.cleanings),
         energy=context.model.energy_split(context) if context else [],
     )
 
@@ -64,7 +66,7 @@ def _summary(tracker: Tracker) -> str:
     return f"{'Running' if tracker.running else 'Stopped'}; compared with its baseline of {span}."
 
 
-def _notes(evaluator: Evaluator, tracker: Tracker) -> list[str]:
+def _notes(evaluator: Evaluator, tracker: Tracker, life: Life | None) -> list[str]:
     notes = []
     stopped = tracker.left_out.get("not running", 0)
     if not tracker.running and stopped > tracker.rows / 2:
@@ -74,6 +76,8 @@ def _notes(evaluator: Evaluator, tracker: Tracker) -> list[str]:
         if reason:
             share = 100 * stopped / tracker.rows
             notes.append(f"It counts as not running in {share:.0f} % of its rows. {reason}")
+    if life and (upsets := life.estimator.upsets):
+        notes.append(f"Left out of the trends as short upsets: odd values in {upsets:,} steps.")
     if tracker.period_was_empty:
         notes.append(
             "The plant file's baseline period has too little steady running, "
@@ -92,21 +96,22 @@ def _notes(evaluator: Evaluator, tracker: Tracker) -> list[str]:
     return notes
 
 
-def _indicator(group: GroupView, tracker: Tracker, asset: str, which: int) -> IndicatorStatus:
+def _indicator(group: GroupView, tracker: Tracker, asset: str, row: int) -> IndicatorStatus:
     evaluator = group.evaluators[asset]
-    indicator = evaluator.indicators[which]
+    indicator = evaluator.indicators[row]
     quantity, scale = indicator.quantity, indicator.change_quantity.scale
     units = quantity.unit, indicator.change_quantity.unit
-    limit = round(float(evaluator.limit[which] * (indicator.worse or 1) / scale), 9)
-    review = group.reviews.get(asset)
-    if review is None or tracker.learner:
+    limit = round(float(evaluator.indicators.limit[row] * (indicator.worse or 1) / scale), 9)
+    estimate = group.state.histories[asset].estimate
+    if estimate is None or tracker.learner:
         now = tracker.latest.get(indicator.name, math.nan)
         return IndicatorStatus(*units, limit, "learning", value=_known(quantity.from_si(now)))
 
-    reference, change = float(review.baseline.medians[which]), float(review.level[which])
+    indicators, held = evaluator.indicators, group.held(asset)[row]
+    reference, change = float(group.clean_values(asset)[row]), float(estimate.change[row])
     value = reference + change * (abs(reference) if indicator.relative else 1)
-    held = group.held(asset)[which]
-    bad = badness(review.level, evaluator.worse)[which]
+    bad, band = indicators.badness(estimate.change)[row], float(estimate.band[row])
+    blurred = band > indicators.limit[row] and abs(change) <= band and not held
     return IndicatorStatus(
         *units,
         limit,
@@ -115,17 +120,21 @@ def _indicator(group: GroupView, tracker: Tracker, asset: str, which: int) -> In
             if held
             else "learning"
             if math.isnan(change)
+            else "cannot_tell"
+            if blurred
             else "normal"
-            if bad <= review.threshold[which]
+            if bad <= estimate.threshold[row]
             else "drifting"
-            if bad < evaluator.limit[which]
+            if bad < indicators.limit[row]
             else "past_limit"
         ),
         baseline=_known(quantity.from_si(reference)),
         value=_known(quantity.from_si(value)),
         change=_known(change / scale),
-        band=_known(float(review.band[which]) / scale),
-        forecast=None if held else group.state.histories[asset].outlook(evaluator, which),
+        band=_known(band / scale),
+        forecast=None if held else estimate.outlook(indicators, row),
+        narrowed_by=narrowed_by(evaluator, group.lives[asset].estimator, row) if blurred else None,
+        ageing=None if math.isnan(change) else ageing.status(group, asset, row),
     )
 
 

@@ -10,6 +10,7 @@ from twin.asset import Asset, Event
 from twin.engine import snapshot as snapshots
 from twin.engine.diagnose.group_view import GroupView
 from twin.engine.diagnose.reviewing import review_group
+from twin.engine.estimate.drift import drift_series
 from twin.engine.estimate.evaluation import Evaluator
 from twin.engine.estimate.history import History
 from twin.engine.estimate.tracking import Tracker, series
@@ -86,7 +87,10 @@ class Twin:
         for asset, evaluator in self._evaluators.items():
             tracker = state.trackers[asset]
             computed[asset], reviews[asset] = tracker.advance(evaluator, filtered, settings)
-        review_group(state, self._evaluators, filtered, reviews, settings.review)
+        estimates = review_group(state, self._evaluators, filtered, reviews, settings.review)
+        for asset, found in estimates.items():
+            drift = drift_series(self._evaluators[asset].indicators, found)
+            computed[asset] = Frame.merge([computed[asset], drift])
         return computed
 
     @np.errstate(all="ignore")

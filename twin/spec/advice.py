@@ -14,6 +14,7 @@ class Drift:
     """Where an indicator stands against its baseline, and where it is going."""
 
     baseline: float
+    """Today's clean level: the baseline, less ageing and what cleanings have left."""
     value: float
     """Smoothed over the last day or so."""
     change: float
@@ -22,7 +23,9 @@ class Drift:
     rate: float
     """Of the change, per day; zero where there is no trend."""
     held: bool
-    """It depends on a suspect sensor, so nothing should be concluded from it."""
+    """It rests on a faulty sensor, or a cleaning's result is not yet known: conclude nothing."""
+    left_by_cleanings: tuple[float, ...] = ()
+    """The change that each cleaning since the baseline left, from the clean level before it."""
 
 
 @dataclass(frozen=True)

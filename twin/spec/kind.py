@@ -77,6 +77,11 @@ class Signal(Output):
     assumed_accuracy: Tolerance | None = None
     """How far the truth may stray from a constant that stands in for a sensor."""
 
+    @property
+    def is_given(self) -> bool:
+        """Whether it is neither set by the plant nor a result, as the weather and the water are."""
+        return not (self.expected or self.steady)
+
 
 class Role(StrEnum):
     HEALTH = "health"
@@ -85,6 +90,16 @@ class Role(StrEnum):
     """A conservation law's residual, which only a wrong instrument can move."""
     CONDITION = "condition"
     """Something that the asset is given, such as its feed water."""
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """A slow loss that nothing prevents or restores. Both figures are sizes of a change."""
+
+    allowed: float
+    """What makers allow for in a year. About half of it is usual."""
+    end_of_life: float | None = None
+    """The loss at which the part is replaced."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,12 +120,14 @@ class Indicator(Output):
     model_error: float = 0.0
     """What the model leaves unexplained even at the baseline's conditions, as a 95 % bound."""
     error_growth: Mapping[str, float] = field(default_factory=dict)
-    """Further error for each SI unit by which a condition has left the baseline's.
+    """The most that it may move, by model error, for each SI unit of a condition.
 
-    A condition is a signal, or anything else that ``Model.health`` returns.
+    A condition is a signal, or anything else that ``Model.health`` returns. The engine learns the
+    true slope within this 95 % bound, for as long as the asset runs.
     """
     parts: tuple[str, ...] = ()
     """Indicators that it is about the mean of. Where they are judged, they tell the cause."""
+    ageing: Ageing | None = None
 
     @property
     def change_quantity(self) -> Quantity:
@@ -133,6 +150,12 @@ class Cause:
     """What to do, as a sentence for an operator."""
     may_move: Mapping[str, float] = field(default_factory=dict)
     """Side effects: the most that each rises (+) or falls (−) for a unit move in ``moves``."""
+    deposit: bool = False
+    """It builds up and is removed again and again. So does any cause whose action is to clean."""
+
+    @property
+    def is_deposit(self) -> bool:
+        return self.deposit or self.action == "clean"
 
 
 @dataclass(frozen=True)
@@ -180,6 +203,8 @@ class Kind:
     """Kinds whose signals it reads, as ``kind.signal``. At most one of each may link to it."""
     renewed_by: tuple[str, ...] = ("overhaul",)
     """Maintenance events that replace what the baseline describes, so that a new one is learnt."""
+    restored_by: tuple[str, ...] = ("cleaning",)
+    """Maintenance events that remove a deposit, and so end a cycle."""
     settling: int = 30 * MINUTE
     """How long after a start its readings are left out."""
     calculators: tuple[Calculator, ...] = ()
@@ -206,7 +231,12 @@ class Kind:
         for i in self.indicators:
             series += [
                 i,
-                Output(f"{i.name}_change", i.change_quantity, "Smoothed change from the baseline"),
+                Output(
+                    f"{i.name}_change", i.change_quantity, "Smoothed change from the clean level"
+                ),
+                Output(
+                    f"{i.name}_clean", i.change_quantity, "The clean level, against the baseline"
+                ),
                 Output(f"{i.name}_band", i.change_quantity, "A smaller change may be mere error"),
             ]
         series += self.outputs

@@ -120,6 +120,10 @@ class Model(ABC, Generic[P]):
     ) -> dict[str, Floats]:
         """The forward model: each ``expected_<signal>``, and the remaining outputs."""
 
+    def contradicted(self, signals: Signals) -> dict[str, Mask]:
+        """For some signals, the rows in which the other readings show theirs to be impossible."""
+        return {}
+
     def missing(self, indicator: Indicator) -> list[str]:
         """What the plant lacks for that indicator to be judged, in a user's words."""
         choices = [(need,) if isinstance(need, str) else need for need in indicator.needs]

@@ -32,8 +32,10 @@ def test_a_drifting_flow_meter_is_named_and_nothing_else_is_blamed(signal, error
     assert ("too high" if error > 0 else "too low") in finding.evidence
     assert [advice.action for advice in twin.advice] == ["calibrate"]
     assert twin.status("train").indicators["flow_balance"].state == "held"
-    if signal != "permeate_flow":
-        assert twin.status("turbo").indicators["efficiency"].state == "held"
+    # The meter ends 15 % out, and the equipment is judged on its corrected readings.
+    for asset, name in ("train", "water_permeability"), ("turbo", "efficiency"):
+        corrected = twin.status(asset).indicators[name]
+        assert (corrected.state, corrected.change) == ("normal", pytest.approx(0, abs=1.5))
 
 
 def test_a_wrong_meter_does_not_hide_a_fault_that_it_cannot_explain():

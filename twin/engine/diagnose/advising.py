@@ -1,11 +1,11 @@
 """Issue the advice that is new, and withdraw what no longer applies."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from twin.engine.diagnose.concerns import raise_concerns
 from twin.engine.diagnose.group_view import GroupView
 from twin.engine.diagnose.outcomes import Trial, follow_up
+from twin.engine.diagnose.remedies import remedies
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
 from twin.verdicts import Advice
@@ -19,7 +19,7 @@ def advise(group: GroupView) -> None:
     state, contexts = group.state, group.all()
     follow_up(state.follow_up, contexts, group.time)
     raise_concerns(state, contexts, group.time)
-    wanted = {_key(asset, remedy): remedy for asset, remedy in _remedies(group)}
+    wanted = {_key(asset, remedy): remedy for asset, remedy in remedies(group)}
     for asset, context in contexts.items():
         advised = context.model.advise(replace(context, limit_at=_limits(group, context)))
         wanted |= {_key(asset, given): given for given in advised}
@@ -67,15 +67,3 @@ def _restate(advice: Advice, given: Recommendation, now: int) -> None:
 
 def _key(asset: str, advice: Advice | Recommendation) -> tuple[str, str, str | None, object]:
     return asset, advice.action, advice.rotor, advice.details.get("signal")
-
-
-def _remedies(group: GroupView) -> Iterator[tuple[str, Recommendation]]:
-    for finding in group.standing():
-        if finding.cause == "sensor_fault":
-            details = {"signal": finding.indicator}
-            yield finding.asset, Recommendation("calibrate", finding.remedy, details=details)
-    for case in group.state.open_findings.cases:
-        if case.action and not case.suspects:
-            finding = case.finding
-            due = finding.critical_at or (finding.forecast.expected if finding.forecast else None)
-            yield case.asset, Recommendation(case.action, finding.remedy, due=due)

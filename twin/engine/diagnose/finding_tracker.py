@@ -1,260 +1,226 @@
-"""Raise, deepen and clear findings. One fault is one finding, however long it lasts."""
+"""Raise, deepen and clear findings. One fault is one finding, and so is each fouling cycle."""
 
 import numpy as np
 
 from twin.engine.diagnose import wording
-from twin.engine.diagnose.causes import Evidence, Explanation
 from twin.engine.diagnose.group_view import GroupView
-from twin.engine.diagnose.open_findings import OpenFinding, Suspect
-from twin.engine.estimate.drift import badness
-from twin.engine.prepare.instruments import CHECK
-from twin.frame import DAY, Floats, Mask
+from twin.engine.diagnose.state import OpenFinding, Sign
+from twin.engine.estimate.estimator import PERSISTENCE
+from twin.frame import DAY, Floats
 from twin.spec.kind import Cause
+from twin.spec.model import Model
 from twin.verdicts import Finding
 
 CLEARS_BELOW = 0.5
 """Of the threshold that raised it: the deadband of a drift alarm."""
-PATIENCE = 4
-"""A doubt often settles itself, so it must last this many weighings to be called unknown."""
-REWEIGH_GROWTH = 1.2
-"""A suspect instrument is weighed again only when its sign has grown by this factor."""
+_VANISHES_AFTER = 10 * DAY
+RENAMED_AFTER = 7
+"""Days in a row on which the evidence must point to another cause."""
 UNKNOWN = Cause(
     "unknown",
-    "A change past the action limit that the readings cannot put down to one cause",
+    "A change past the action limit that no known cause fits",
     moves={},
     action="inspect",
     remedy="Check the instruments against portable ones, then inspect the equipment.",
 )
+SHARED = Cause(
+    "feed_water",
+    "All the assets on one feed have changed at once",
+    moves={},
+    action=None,
+    remedy="Check the feed water and its pretreatment, and the instruments that they share.",
+)
 
 
 class FindingTracker:
-    """Acts on a group's docket at one moment."""
+    """Acts on a group's open findings at one moment."""
 
     def __init__(self, group: GroupView) -> None:
-        self.group = group
-        self.open_findings, self.findings = group.state.open_findings, group.state.findings
-        self.time, self.evaluators = group.time, group.evaluators
-        self.reviews = group.reviews
+        self.group, self.state, self.time = group, group.state, group.time
 
     def follow_up(self, asset: str) -> None:
-        """Bring the asset's standing findings up to date with its last review."""
-        evaluator, review = self.evaluators[asset], self.reviews[asset]
-        for case in [case for case in self.open_findings.cases if case.asset == asset]:
-            rows = [evaluator.position[name] for name in case.thresholds]
-            if not case.suspects and self.group.is_held(case):
+        """Bring the asset's active findings up to date with its last review."""
+        for opened in [each for each in self.state.open_findings if each.signs[0].asset == asset]:
+            signs = [sign for sign in opened.signs if not self._is_over(opened, sign)]
+            signs = [sign for sign in signs if not self._is_small(sign)] or signs
+            small = all(map(self._is_small, signs))
+            opened.small_since = (opened.small_since or self.time) if small else None
+            if small and all(self._may_vanish(opened, sign) for sign in signs):
+                self.close(opened)
                 continue
-            if self._is_over(case, rows):
-                self.close(case)
+            worst = max(signs, key=lambda sign: np.nan_to_num(self._severity(sign)))
+            if self._is_suspended(worst):
                 continue
-            severity = badness(review.level, evaluator.worse)[rows] / evaluator.limit[rows]
-            worsened = self._escalate(case, severity, review.drifting[rows])
-            if (worsened or self.time >= case.reported_at + DAY) and np.isfinite(severity).any():
-                case.reported_at = self.time
-                self._restate(case, rows[int(np.nanargmax(severity))])
+            worsened = self._escalate(opened, worst)
+            if worsened or self.time >= opened.reported_at + DAY:
+                self._restate(opened, worst)
 
     def examine(self, asset: str) -> None:
-        """Look for the cause of each drift that no standing finding accounts for."""
-        evaluator, review = self.evaluators[asset], self.reviews[asset]
-        if (
-            not review.drifting.any()
-            or self.time < self.open_findings.weighed.get(asset, 0) + DAY // 2
-        ):
-            return
-        urgency = badness(review.level, evaluator.worse) / review.threshold
-        for which in np.argsort(-urgency, kind="stable").tolist():
-            if review.drifting[which] and not self._is_accounted_for(asset, which):
-                self.open_findings.weighed[asset] = self.time
-                self._conclude(asset, which, self._weigh(asset, which))
-
-    def close(self, case: OpenFinding) -> None:
-        case.finding.cleared_at, case.finding.forecast = self.time, None
-        self.open_findings.cases = [
-            other for other in self.open_findings.cases if other is not case
-        ]
-
-    def _is_over(self, case: OpenFinding, rows: list[int]) -> bool:
-        """A cleaning ends its fault at once, if it leaves nothing worth acting on."""
-        evaluator, review = self.evaluators[case.asset], self.reviews[case.asset]
-        raised_by = np.minimum(review.threshold[rows], list(case.thresholds.values()))
-        over = review.recent_worst[rows] < CLEARS_BELOW * raised_by
-        cleanings = self.group.state.histories[case.asset].cleanings
-        if case.action == "clean" and cleanings and cleanings[-1].time > case.finding.raised_at:
-            harmless = np.minimum(review.threshold, CLEARS_BELOW * evaluator.limit)
-            over |= (badness(review.later, evaluator.worse) < harmless)[rows]
-        return bool(over.all())
-
-    def _is_accounted_for(self, asset: str, which: int) -> bool:
-        name = self.evaluators[asset].indicators[which].name
-        return bool(self.group.held(asset)[which]) or any(
-            case.asset == asset and name in case.thresholds for case in self.open_findings.cases
-        )
-
-    def _weigh(self, asset: str, which: int) -> list[Explanation]:
-        histories = self.group.state.histories
-        onset = histories[asset].onset(self.evaluators[asset], which)
-        # Only what moved along with it is evidence: an older fault has a story of its own.
-        before = {
-            name: np.where(
-                self.group.blind(name),
-                np.nan,
-                histories[name].already_moved(self.evaluators[name], onset),
-            )
-            for name in self.reviews
+        """Open a finding for each fault that no active one accounts for."""
+        indicators, estimate = self.group.evaluators[asset].indicators, self.group.estimate(asset)
+        urgency = indicators.badness(estimate.fault) / estimate.threshold
+        rows = np.flatnonzero((urgency > 1) & estimate.confirmed)
+        covered = {
+            s.row for each in self.state.open_findings for s in each.signs if s.asset == asset
         }
-        trigger = (asset, self.evaluators[asset].indicators[which].name)
-        standing: list[tuple[str, str] | int] = [
-            (c.asset, c.declared) for c in self.open_findings.cases
-        ]
-        standing += [case.suspects[0].column for case in self.open_findings.cases if case.suspects]
-        return Evidence(self.evaluators, self.reviews, before, trigger).explanations(standing)
+        for row in sorted(set(rows.tolist()) - covered, key=lambda row: -urgency[row]):
+            sign = Sign(asset, row, float(estimate.threshold[row]))
+            if not self._is_suspended(sign) and (cause := self._cause(sign)):
+                self._account_for(sign, cause)
 
-    def _conclude(self, asset: str, which: int, candidates: list[Explanation]) -> None:
-        evaluator, review = self.evaluators[asset], self.reviews[asset]
-        causes = [found.subject for found in candidates if isinstance(found.subject, Cause)]
-        standing = {case.declared: case for case in self.open_findings.cases if case.asset == asset}
-        doubts = self.open_findings.undecided.setdefault(asset, [0] * len(review.level))
-        undecided, doubts[which] = doubts[which] + 1, 0
-        # Where nothing fits, it may well be errors that several indicators share.
-        undeniable = max(evaluator.limit[which], 0 if candidates else 2 * review.band[which])
-        if causes and causes[0] is candidates[0].subject and causes[0].name in standing:
-            if candidates[0].covers:
-                self._cover(standing[causes[0].name], which)
-        elif candidates and not causes:
-            self._blame_instrument(asset, which, _suspects(candidates))
-        elif len(candidates) == 1 and candidates[0].covers:
-            self._blame_equipment(asset, which, causes[0])
-        elif undecided < PATIENCE or abs(review.level[which]) < undeniable:
-            doubts[which] = undecided
-        elif UNKNOWN.name in standing:
-            self._cover(standing[UNKNOWN.name], which)
-        else:
-            self._blame_equipment(asset, which, UNKNOWN, self._doubt(asset, candidates))
+    def close(self, opened: OpenFinding) -> None:
+        opened.finding.cleared_at, opened.finding.forecast = self.time, None
+        self.state.open_findings = [each for each in self.state.open_findings if each is not opened]
 
-    def _cover(self, case: OpenFinding, which: int) -> None:
-        name = self.evaluators[case.asset].indicators[which].name
-        case.thresholds[name] = float(self.reviews[case.asset].threshold[which])
+    def forget(self, asset: str) -> None:
+        """Its baseline is being learnt anew, so nothing is known against it."""
+        for opened in self.state.open_findings:
+            opened.signs = [sign for sign in opened.signs if sign.asset != asset]
+            if not opened.signs:
+                self.close(opened)
 
-    def _doubt(self, asset: str, candidates: list[Explanation]) -> str:
-        instruments = self.evaluators[asset].instrument_map.instruments
-        names = [
-            subject.name.replace("_", " ")
-            if isinstance(subject, Cause)
-            else f"a wrong {instruments[subject].label}"
-            for subject in (found.subject for found in candidates)
-        ]
-        return f" {wording.undecided(names)}"
+    def _severity(self, sign: Sign) -> float:
+        indicators = self.group.evaluators[sign.asset].indicators
+        fault = indicators.badness(self.group.estimate(sign.asset).fault)
+        return float(fault[sign.row] / indicators.limit[sign.row])
 
-    def _blame_equipment(self, asset: str, which: int, declared: Cause, doubt: str = "") -> None:
-        evaluator, cause = self.evaluators[asset], declared
-        situation = self.group.all()[asset]
-        if (refined := situation.model.refine(declared, situation)) is None:
-            return
-        if declared is not UNKNOWN:
-            cause = refined
-        evidence = wording.equipment(evaluator, self.reviews[asset], which) + doubt
-        name = evaluator.indicators[which].name
-        finding = Finding(asset, name, cause.name, self.time, evidence, cause.remedy)
-        self._open(OpenFinding(finding, asset, {}, declared.name, cause.action), which)
+    def _is_suspended(self, sign: Sign) -> bool:
+        """Nothing is concluded from a held indicator, or before a cleaning's result is known."""
+        unsettled = self.state.histories[sign.asset].cycles.unsettled
+        waits = unsettled is not None and unsettled.which[sign.row]
+        return bool(waits or self.group.held(sign.asset)[sign.row])
 
-    def _blame_instrument(self, asset: str, which: int, suspects: list[Suspect]) -> None:
-        instrument = self.evaluators[asset].instrument_map.instruments[suspects[0].column]
-        tag = instrument.sensor.tag
-        columns = {suspect.column for suspect in suspects}
-        for case in self.open_findings.cases:
-            if case.finding.sensor == tag or columns & {known.column for known in case.suspects}:
-                return
-        self._clear_explained(suspects[0])
-        finding = Finding(
-            instrument.asset,
-            instrument.signal.name,
-            "sensor_fault",
-            self.time,
-            self._instrument_evidence(asset, which, suspects),
-            CHECK.format(tag=tag),
-            sensor=tag,
+    def _is_over(self, opened: OpenFinding, sign: Sign) -> bool:
+        indicators, life = (
+            self.group.evaluators[sign.asset].indicators,
+            self.group.lives[sign.asset],
         )
-        self._open(OpenFinding(finding, asset, {}, finding.cause, "calibrate", suspects), which)
+        ended = max(self.state.histories[sign.asset].cycles.ended_at, life.began)
+        if indicators.cleanable[sign.row] and ended > opened.cycle:
+            return True
+        return opened.declared == SHARED.name and life.origins[sign.row] == "own"
 
-    def _instrument_evidence(self, asset: str, which: int, suspects: list[Suspect]) -> str:
-        evaluator = self.evaluators[asset]
-        instruments = [evaluator.instrument_map.instruments[suspect.column] for suspect in suspects]
-        moved = wording.indicator_moved(evaluator, self.reviews[asset], which)
-        return f"{moved} {wording.instrument(instruments, suspects[0].error)}"
+    def _may_vanish(self, opened: OpenFinding, sign: Sign) -> bool:
+        """A deposit does not go by itself, so it must stay small for a while to be believed."""
+        cleanable = self.group.evaluators[sign.asset].indicators.cleanable[sign.row]
+        return not cleanable or self.time - (opened.small_since or self.time) >= _VANISHES_AFTER
 
-    def _clear_explained(self, suspect: Suspect) -> None:
-        """Clear the findings against equipment that this instrument's error now accounts for."""
-        for case in self.open_findings.cases:
-            if review := self.reviews.get(case.asset):
-                evaluator = self.evaluators[case.asset]
-                rows = [evaluator.position[name] for name in case.thresholds]
-                true = review.level - review.effect_of(suspect.column, suspect.error)
-                left = badness(true, evaluator.worse) / review.threshold
-                if not case.suspects and (left[rows] < CLEARS_BELOW).all():
-                    self.close(case)
+    def _is_small(self, sign: Sign) -> bool:
+        indicators = self.group.evaluators[sign.asset].indicators
+        below = self._severity(sign) * indicators.limit[sign.row] < CLEARS_BELOW * sign.threshold
+        return below and not self._is_suspended(sign)
 
-    def _open(self, case: OpenFinding, which: int) -> None:
-        evaluator, review = self.evaluators[case.asset], self.reviews[case.asset]
-        self._cover(case, which)
-        self.open_findings.cases = [*self.open_findings.cases, case]
-        case.reported_at, case.weighed_level = self.time, float(review.level[which])
-        self.findings.append(case.finding)
-        severity = np.abs(review.level[[which]]) / evaluator.limit[which]
-        self._escalate(case, severity, review.drifting[[which]])
-        self._report(case, which, case.finding.evidence)
+    def _cause(self, sign: Sign) -> Cause | None:
+        """``None`` if the indicator only follows others."""
+        indicators, life = (
+            self.group.evaluators[sign.asset].indicators,
+            self.group.lives[sign.asset],
+        )
+        estimate, row = self.group.estimate(sign.asset), sign.row
+        origin, cause = life.origins[row], indicators.cause_of(row, estimate.fault[row])
+        if indicators.given[row]:
+            return cause if self._has_lasted(sign) else None
+        if indicators.wholes[row] and np.isfinite(estimate.fault[indicators.parts[row]]).all():
+            return None
+        if origin == "shared":
+            return SHARED
+        if origin == "side_effect" and self._is_side_effect(sign, estimate.fault):
+            return None
+        if cause is None or origin == "unknown":
+            return UNKNOWN if self._severity(sign) >= 1 else None
+        return cause
 
-    def _escalate(self, case: OpenFinding, severity: Floats, drifting: Mask) -> bool:
-        """Make it critical at the action limit. A change of condition is no fault, and is not."""
-        finding = case.finding
-        if finding.critical_at is None and case.action and (drifting & (severity >= 1)).any():
+    def _has_lasted(self, sign: Sign) -> bool:
+        """A condition is followed with no test for a change, so one odd reading can move it."""
+        space, estimator = (
+            self.group.evaluators[sign.asset].space,
+            self.group.lives[sign.asset].estimator,
+        )
+        lately = [
+            space.indicators.changes(mean[space.at.fault])[sign.row]
+            for mean in estimator.path[-PERSISTENCE:]
+        ]
+        return bool(np.abs(lately).min() > sign.threshold)
+
+    def _is_side_effect(self, sign: Sign, faults: Floats) -> bool:
+        evaluator = self.group.evaluators[sign.asset]
+        indicators, fault = evaluator.indicators, faults[sign.row]
+        bad = np.nan_to_num(indicators.badness(faults))
+        allowed = sum(
+            abs(most) * bad[indicators.among(cause.moves)].max(initial=0)
+            for cause in evaluator.asset.kind.causes
+            if (most := cause.may_move.get(indicators[sign.row].name, 0.0)) * fault > 0
+        )
+        return bool(abs(fault) <= allowed + sign.threshold)
+
+    def _account_for(self, sign: Sign, declared: Cause) -> None:
+        """Add it to the active finding with that cause, or else open one."""
+        assets = [sign.asset] + (self.group.peers(sign.asset) if declared.action is None else [])
+        for opened in self.state.open_findings:
+            if opened.declared == declared.name and opened.signs[0].asset in assets:
+                opened.signs.append(sign)
+                return
+        if cause := self._refined(sign.asset, declared):
+            self._open(sign, declared, cause)
+
+    def _refined(self, asset: str, declared: Cause) -> Cause | None:
+        context = self.group.all()[asset]
+        refined = context.model.refine(declared, context)
+        return refined and (declared if declared in (UNKNOWN, SHARED) else refined)
+
+    def _open(self, sign: Sign, declared: Cause, cause: Cause) -> None:
+        name = self.group.evaluators[sign.asset].indicators[sign.row].name
+        evidence = self._evidence(sign, declared.name)
+        finding = Finding(sign.asset, name, cause.name, self.time, evidence, cause.remedy)
+        cycle = max(
+            self.state.histories[sign.asset].cycles.ended_at, self.group.lives[sign.asset].began
+        )
+        opened = OpenFinding(finding, declared.name, cause.action, [sign], self.time, cycle)
+        self.state.open_findings.append(opened)
+        self.state.findings.append(finding)
+        self._escalate(opened, sign)
+        self._report(opened, sign, evidence)
+
+    def _escalate(self, opened: OpenFinding, sign: Sign) -> bool:
+        """Make it critical at the action limit. A change of the water is no fault, and is not."""
+        finding = opened.finding
+        confirmed = self.group.estimate(sign.asset).confirmed[sign.row]
+        if (
+            finding.critical_at is None
+            and opened.action
+            and confirmed
+            and self._severity(sign) >= 1
+        ):
             finding.severity, finding.critical_at = "critical", self.time
             return True
         return False
 
-    def _restate(self, case: OpenFinding, which: int) -> None:
-        """Give today's evidence. What was in doubt is weighed again, and may now be named."""
-        asset = case.asset
-        evaluator, review = self.evaluators[asset], self.reviews[asset]
-        in_doubt = case.suspects or case.declared == UNKNOWN.name
-        if not in_doubt:
-            self._report(case, which, wording.equipment(evaluator, review, which))
-        elif not review.drifting[which] or self.group.blind(asset)[which]:
-            self._report(case, which, wording.indicator_moved(evaluator, review, which))
-        elif case.suspects and not review.level[which] / case.weighed_level > REWEIGH_GROWTH:
-            self._report(case, which, self._instrument_evidence(asset, which, case.suspects))
-        else:
-            case.weighed_level = float(review.level[which])
-            candidates = self._weigh(asset, which)
-            suspects = _suspects(candidates)
-            if case.suspects and suspects:
-                self._suspect_anew(case, which, suspects)
-            elif _decided(candidates):
-                self.close(case)
-                self._conclude(asset, which, candidates)
-            elif not case.suspects:
-                evidence = wording.equipment(evaluator, review, which)
-                self._report(case, which, evidence + self._doubt(asset, candidates))
+    def _restate(self, opened: OpenFinding, sign: Sign) -> None:
+        """Give today's evidence. If it has come to point elsewhere, a new finding takes over."""
+        opened.reported_at = self.time
+        if np.isnan(self._severity(sign)):
+            return
+        self._report(opened, sign, self._evidence(sign, opened.declared))
+        kind = self.group.evaluators[sign.asset].asset.kind
+        declared = next((c for c in kind.causes if c.name == opened.declared and c.action), None)
+        if opened.declared == UNKNOWN.name and self._cause(sign) not in (UNKNOWN, None):
+            self.close(opened)
+        elif declared and type(self.group.observer(sign.asset).model).refine is not Model.refine:
+            cause = self._refined(sign.asset, declared)
+            renamed = cause is None or cause.name != opened.finding.cause
+            opened.renamed_for = (opened.renamed_for + 1) * renamed
+            if opened.renamed_for >= RENAMED_AFTER:
+                self.close(opened)
 
-    def _suspect_anew(self, case: OpenFinding, which: int, suspects: list[Suspect]) -> None:
-        """A balance that stays open is one finding, though the likeliest instrument may change."""
-        named = case.suspects[0].column
-        case.suspects = sorted(suspects, key=lambda suspect: suspect.column != named)
-        instrument = self.evaluators[case.asset].instrument_map.instruments[case.suspects[0].column]
-        case.finding.remedy = CHECK.format(tag=instrument.sensor.tag)
-        self._report(case, which, self._instrument_evidence(case.asset, which, case.suspects))
+    def _evidence(self, sign: Sign, declared: str) -> str:
+        text = wording.equipment(self.group, sign.asset, sign.row)
+        if declared == UNKNOWN.name:
+            return f"{text} No known cause fits this pattern."
+        peers = self.group.peers(sign.asset) if declared == SHARED.name else []
+        return f"{text} {wording.also_on(peers)}" if peers else text
 
-    def _report(self, case: OpenFinding, which: int, evidence: str) -> None:
-        history = self.group.state.histories[case.asset]
-        forecast = history.outlook(self.evaluators[case.asset], which)
-        case.finding.forecast = forecast
-        case.finding.latest = f"{evidence} {wording.outlook(forecast)}" if forecast else evidence
-
-
-def _decided(candidates: list[Explanation]) -> bool:
-    """Whether they name one cause, or only instruments."""
-    if len(candidates) == 1:
-        return candidates[0].covers
-    return 0 < len(candidates) == len(_suspects(candidates))
-
-
-def _suspects(candidates: list[Explanation]) -> list[Suspect]:
-    return [Suspect(c.subject, float(c.size)) for c in candidates if isinstance(c.subject, int)]
+    def _report(self, opened: OpenFinding, sign: Sign, evidence: str) -> None:
+        indicators = self.group.evaluators[sign.asset].indicators
+        forecast = self.group.estimate(sign.asset).outlook(indicators, sign.row)
+        opened.finding.forecast = forecast
+        opened.finding.latest = f"{evidence} {wording.outlook(forecast)}" if forecast else evidence

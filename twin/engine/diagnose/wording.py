@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
-from twin.engine.estimate.drift import DriftEstimate
+import numpy as np
+
+from twin.engine.diagnose.group_view import GroupView
 from twin.engine.estimate.evaluation import Evaluator
+from twin.engine.estimate.indicators import Indicators
 from twin.engine.prepare.instrument_map import Instrument
-from twin.frame import to_datetime
-from twin.spec.kind import Indicator, Role
-from twin.verdicts import Forecast
+from twin.frame import Floats, to_datetime
+from twin.spec.kind import Indicator
+from twin.verdicts import AgeingStatus, Forecast
 
 
 def date(time: int) -> str:
@@ -26,60 +29,96 @@ def _amount(indicator: Indicator, change: float) -> str:
     return indicator.change_quantity.show_difference(abs(change))
 
 
-def _moved(indicator: Indicator, change: float) -> str:
+def _moved(indicator: Indicator, change: float, reference: str = "baseline") -> str:
     side = "above" if change > 0 else "below"
-    return f"{indicator.label} is {_amount(indicator, change)} {side} its baseline"
+    return f"{indicator.label} is {_amount(indicator, change)} {side} its {reference}"
 
 
 def _sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}."
 
 
-def indicator_moved(evaluator: Evaluator, review: DriftEstimate, which: int) -> str:
-    indicator, change = evaluator.indicators[which], float(review.level[which])
-    text = _moved(indicator, change)
-    if indicator.relative:
-        text += f" of {indicator.quantity.show(review.baseline.medians[which])}"
-    return _sentence(
-        f"{text}; error could explain {_amount(indicator, review.band[which])}, "
-        f"and the action limit is {_amount(indicator, evaluator.limit[which])}"
-    )
+def _reference(indicators: Indicators, row: int) -> str:
+    return "clean level" if indicators.ages[row] or indicators.cleanable[row] else "baseline"
 
 
-def equipment(evaluator: Evaluator, review: DriftEstimate, which: int) -> str:
+def equipment(group: GroupView, asset: str, row: int) -> str:
     """The indicator that raised it, then what the asset's other indicators say."""
-    moved, still, closed = [], [], []
-    for other, indicator in enumerate(evaluator.indicators):
-        change, band = review.level[other], review.band[other]
-        if other != which and abs(change) > band:
-            moved.append(_moved(indicator, change))
-        elif other != which and abs(change) <= band:
-            if indicator.role is Role.BALANCE and abs(change) <= band / 2:
-                closed.append(indicator.label)
-            elif indicator.role is not Role.CONDITION:
-                still.append(indicator.label)
+    indicators, estimate = group.evaluators[asset].indicators, group.estimate(asset)
+    indicator, held = indicators[row], group.held(asset)
+    first = _moved(indicator, estimate.change[row], _reference(indicators, row))
+    if indicator.relative:
+        first += f" of {indicator.quantity.show(group.clean_values(asset)[row])}"
+    first += (
+        f"; error could explain {_amount(indicator, estimate.band[row])}, "
+        f"and the action limit is {_amount(indicator, indicators.limit[row])}"
+    )
+    moved: list[str] = []
+    still: list[str] = []
+    closed: list[str] = []
+    for other, indicator in enumerate(indicators):
+        change, band = estimate.change[other], estimate.band[other]
+        if (
+            other == row
+            or held[other]
+            or (indicators.given[other] and abs(change) < indicators.limit[other] / 2)
+        ):
+            continue
+        if abs(change) > band:
+            moved.append(_moved(indicator, change, _reference(indicators, other)))
+        elif abs(change) <= band and not indicators.given[other]:
+            (closed if indicators.balances[other] else still).append(indicator.label)
     if still:
         moved.append(f"{listing(still)} {'is' if len(still) == 1 else 'are'} within error")
     if closed:
-        moved.append(f"the {listing(closed)} {'closes' if len(closed) == 1 else 'close'}")
-    rest = f" {_sentence('; '.join(moved))}" if moved else ""
-    return indicator_moved(evaluator, review, which) + rest
+        moved.append(f"the {listing(closed)} {'adds' if len(closed) == 1 else 'add'} up")
+    return " ".join(map(_sentence, filter(None, [first, "; ".join(moved)])))
 
 
-def instrument(suspects: Sequence[Instrument], error: float) -> str:
-    first, *others = suspects
+def also_on(peers: Sequence[str]) -> str:
+    return f"The same change came at the same time on {listing(peers)}, on the same feed."
+
+
+def instrument(
+    suspects: Sequence[Instrument],
+    error: float,
+    evaluator: Evaluator,
+    moved: Floats,
+    readers: Sequence[str],
+) -> str:
+    """``moved`` is what the error, in SI, does to the indicators of the asset that measures it."""
+    (first, *others), indicators = suspects, evaluator.indicators
     amount = first.signal.quantity.show_difference(abs(error))
-    text = f"That is best explained by {first.label} reading {amount} too "
-    text += "high" if error > 0 else "low"
+    text = f"{first.label} reads about {amount} too {'high' if error > 0 else 'low'}"
     if others:
         text += f", though it could be {listing([other.label for other in others], 'or')}"
-    return _sentence(text)
+    shares = np.abs(moved) / indicators.limit * ~indicators.apart
+    # A balance is the plainest proof, so it comes first.
+    rows = np.argsort(-shares * (1 + 10 * indicators.balances), kind="stable")[:3]
+    effects = [
+        f"the {indicators[row].label} by {'+' if moved[row] > 0 else '-'}"
+        + _amount(indicators[row], moved[row])
+        for row in rows.tolist()
+        if shares[row] > 0.1 * shares.max()
+    ]
+    where = f" on {evaluator.asset.name}" * (len(readers) > 1)
+    text += f". Uncorrected, that moves {listing(effects)}{where}." if effects else "."
+    return f"{text} It is read by {listing(readers)}." if len(readers) > 1 else text
 
 
-def undecided(candidates: Sequence[str]) -> str:
-    if not candidates:
-        return "No known cause fits this pattern."
-    return f"The readings cannot tell {listing(candidates, 'from')}."
+def ageing(indicator: Indicator, change: float, status: AgeingStatus | None) -> str:
+    text = f"Even when clean, {_moved(indicator, change)}"
+    if status and status.per_year is not None:
+        rate = _amount(indicator, status.per_year * indicator.change_quantity.scale)
+        text += f", a change of {rate} a year"
+        if indicator.ageing:
+            text += f" where makers allow {_amount(indicator, indicator.ageing.allowed)}"
+    end = status and status.end_of_life
+    return (
+        f"{text}. At this rate new parts are needed about {date(end.expected)}."
+        if end
+        else f"{text}."
+    )
 
 
 def outlook(forecast: Forecast) -> str:

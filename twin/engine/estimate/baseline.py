@@ -1,12 +1,13 @@
-"""Learn what an asset is like when it is healthy, and how much it scatters even then."""
+"""Learn what an asset is like when it is healthy."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from twin.engine.arrays import first_of_each, median, median_by, robust_deviation
+from twin.engine.arrays import median
 from twin.engine.estimate.evaluation import Evaluator
+from twin.engine.estimate.reviews import Review, summarise
 from twin.frame import DAY, Floats, Mask, Times
 from twin.spec.model import Calibration, Model
 
@@ -21,16 +22,11 @@ class Baseline:
     end: int
     calibration: dict[str, float]
     medians: Floats
-    low: Floats
-    high: Floats
-    """These three have a column for each of ``Evaluator.names``; the last two bound the usual."""
-    noise: Floats
-    """For each indicator, the deviation of one review from the next. Smoothing reduces it."""
-    wander: Floats
-    """The rest of its scatter, which is correlated in time, so that smoothing does not."""
-    reviews: int
+    """For each of ``Evaluator.names``."""
     effects: Floats
-    """``[indicator, instrument]`` at the median readings, on the scale of the change."""
+    """As in an ``Observation``."""
+    resolution: Floats
+    """For each condition, how far the instruments' errors alone could move it."""
 
 
 @dataclass
@@ -41,6 +37,7 @@ class Learner:
     wanted_days: int
     times: Times = field(default_factory=lambda: np.empty(0, np.int64))
     values: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """Of the asset's instruments, and then ``Review.restarted_at``."""
     seen: int = 0
     stride: int = 1
     days: int = 0
@@ -91,7 +88,7 @@ class Learner:
     def calibrate(self, evaluator: Evaluator, model: Model[Any]) -> Calibration:
         """Fit the model, and again without the samples that it then cannot judge."""
         self.fitted_days = self.days
-        signals = evaluator.instrument_map.signals(evaluator.asset.name, self.values)
+        signals = evaluator.signals(self.values[:, :-1])
         calibration = model.calibrate(signals)
         usable = np.ones(signals.size, bool)
         for skipped in model.health(signals, calibration).skipped.values():
@@ -100,27 +97,20 @@ class Learner:
             calibration = model.calibrate(signals.rows(usable))
         return Calibration({name: float(value) for name, value in calibration.items()})
 
-    def finish(self, evaluator: Evaluator, model: Model[Any], review: int) -> Baseline:
-        calibration = self.calibrate(evaluator, model)
-        table = evaluator.evaluate(model, self.values, calibration).table
-        reviews = median_by(first_of_each(self.times // review), table)
-        medians = median(reviews)
-        low, high = np.array([_usual_range(column) for column in table.T]).T
-
-        count = len(evaluator.indicators)
-        scale = np.where(evaluator.relative, np.abs(medians[:count]), 1.0)
-        changes = reviews[:, :count] / scale
-        steps = np.diff(changes, axis=0, prepend=np.nan)
-        noise = np.nan_to_num(robust_deviation(steps) / np.sqrt(2))
-        wander = np.sqrt(np.maximum(robust_deviation(changes) ** 2 - noise**2, 0))
-        start, end = self.period or (int(self.times[0]), (self.last_day + 1) * DAY)
-        effects = evaluator.sensitivity(model, median(self.values)[None], calibration)[0]
-        effects = np.nan_to_num(effects / scale[:, None])
-        return Baseline(
-            start, end, dict(calibration), medians, low, high, noise, wander, len(reviews), effects
+    def finish(self, evaluator: Evaluator, model: Model[Any]) -> tuple[Baseline, list[Review]]:
+        """The baseline, and a review of each of its days, from which the estimator starts."""
+        calibration, values = self.calibrate(evaluator, model), self.values[:, :-1]
+        rows = np.hstack([evaluator.evaluate(model, values, calibration).table, self.values])
+        days = summarise(self.times, rows, len(evaluator.names), DAY, self.stride)
+        medians, count = median(np.array([day.table for day in days])), len(evaluator.indicators)
+        tables, effects = evaluator.linearise(
+            model, np.array([day.values for day in days]), calibration
         )
-
-
-def _usual_range(values: Floats) -> Floats:
-    known = values[~np.isnan(values)]
-    return np.percentile(known, [10, 90]) if len(known) else np.full(2, np.nan)
+        effects = median(np.where(np.isnan(tables[..., None]), np.nan, effects))
+        on_conditions = np.nan_to_num(effects[evaluator.conditions][:, ~evaluator.assumed])
+        on_levels = evaluator.indicators.level_effects(
+            effects[:count], medians[:count], medians[:count]
+        )
+        start, end = self.period or (int(self.times[0]), (self.last_day + 1) * DAY)
+        resolution = np.linalg.norm(on_conditions, axis=1)
+        return Baseline(start, end, dict(calibration), medians, on_levels, resolution), days

@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 
 from twin.asset import Asset, Event
+from twin.engine.estimate.indicators import Indicators
+from twin.engine.estimate.kalman import StateSpace
 from twin.engine.prepare.instrument_map import InstrumentMap
 from twin.frame import Floats, Mask
-from twin.spec.kind import Role
-from twin.spec.model import Calibration, Model, model_of
-
-EARLIEST_WARNING = 1 / 3
-"""A change below this share of the action limit may be real, but is not worth an alarm."""
+from twin.spec.model import Calibration, Model, Signals, model_of
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,10 @@ class Evaluated:
 
 
 class Evaluator:
-    """An asset, its model as maintenance changes it, and the layout of its tables."""
+    """An asset, its model as maintenance changes it, and the layout of its tables.
+
+    Its ``values`` are in SI, with a column for each instrument that the asset reads.
+    """
 
     def __init__(
         self, asset: Asset, instrument_map: InstrumentMap, events: tuple[Event, ...]
@@ -36,19 +37,26 @@ class Evaluator:
         for event in self.events:
             self.models.append(self.models[-1].after(event))
 
-        kind = asset.kind
-        self.lacking = {i.name: self.models[0].missing(i) for i in kind.indicators}
-        self.indicators = [i for i in kind.indicators if not self.lacking[i.name]]
-        self.position = {i.name: which for which, i in enumerate(self.indicators)}
-        washed = {name for c in kind.causes if c.action == "clean" for name in c.moves}
-        self.cleanable = np.array([i.name in washed for i in self.indicators], bool)
-        self.relative = np.array([i.relative for i in self.indicators], bool)
-        self.worse = np.array([i.worse for i in self.indicators], float)
-        self.limit = np.array([asset.limit(i.name) for i in self.indicators], float)
-        self.conditions = np.array([i.role is Role.CONDITION for i in self.indicators], bool)
-        self.balances = np.array([i.role is Role.BALANCE for i in self.indicators], bool)
-        # A condition moves with every season and is no fault, so it gets no early warning.
-        self.least = self.limit * np.where(self.conditions, 1.0, EARLIEST_WARNING)
+        self.lacking = {i.name: self.models[0].missing(i) for i in asset.kind.indicators}
+        judged = [i for i in asset.kind.indicators if not self.lacking[i.name]]
+        self.indicators = Indicators(asset, judged)
+
+        inputs = instrument_map.inputs[asset.name]
+        self.columns = sorted(set(inputs.values()))
+        """The group's columns of the instruments that it reads."""
+        self.instruments = [instrument_map.instruments[column] for column in self.columns]
+        self.assumed: Mask = instrument_map.assumed[self.columns]
+        self.place = {name: self.columns.index(column) for name, column in inputs.items()}
+        """Each signal's place among ``columns``."""
+        accuracies = [(i.accuracy.absolute, i.accuracy.relative) for i in self.instruments]
+        self._fixed, self._share = np.array(accuracies).reshape(-1, 2).T
+        self.space = StateSpace(self.indicators, self.assumed)
+        self.calibrations = [
+            (event.time, calibrated)
+            for event in events
+            if (calibrated := np.isin(self.columns, instrument_map.calibrated_by(event))).any()
+        ]
+        """When which of its instruments were calibrated, on whichever asset that was recorded."""
 
     @cached_property
     def computed(self) -> list[str]:
@@ -63,36 +71,52 @@ class Evaluator:
         conditions = [name for i in self.indicators for name in i.error_growth]
         return list(dict.fromkeys([*self.computed, *self.asset.sensors, *conditions]))
 
+    @cached_property
+    def conditions(self) -> list[int]:
+        """The table's column for each of ``Indicators.conditions``."""
+        return [self.names.index(name) for name in self.indicators.conditions]
+
+    def accuracy(self, values: Floats) -> Floats:
+        accuracy: Floats = self._fixed + self._share * np.abs(values)
+        return accuracy
+
+    def signals(self, values: Floats) -> Signals:
+        columns = np.ascontiguousarray(values.T)
+        return Signals(len(values), {name: columns[at] for name, at in self.place.items()})
+
     def evaluate(self, model: Model[Any], values: Floats, calibration: Calibration) -> Evaluated:
-        signals = self.instrument_map.signals(self.asset.name, values)
+        signals = self.signals(values)
         health = model.health(signals, calibration)
         found = {**signals.columns, **health.values, **model.expect(signals, calibration, health)}
-        table = np.full((len(values), len(self.names)), np.nan, order="F")
-        for column, name in enumerate(self.names):
-            table[:, column] = found.get(name, np.nan)
-        table[np.isinf(table)] = np.nan
+        table = self._table(found, len(values))
         for mask in health.skipped.values():
             table[mask, : len(self.computed)] = np.nan
         return Evaluated(table, health.skipped)
 
-    def sensitivity(self, model: Model[Any], values: Floats, calibration: Calibration) -> Floats:
-        """How far each indicator moves when each instrument is out by its accuracy.
+    def linearise(
+        self, model: Model[Any], values: Floats, calibration: Calibration
+    ) -> tuple[Floats, Floats]:
+        """The inverse model's table, and how it moves when each instrument is out by its accuracy.
 
-        These are the terms of Kline and McClintock's sum, as ``[row, indicator, instrument]``.
+        Those effects are the terms of Kline and McClintock's sum, as ``[row, name, instrument]``.
         Each is the larger of a nudge up and a nudge down, so that a cliff in a property, such as
         near a critical point, widens the uncertainty from either side.
         """
         rows, width = values.shape
-        read = sorted(set(self.instrument_map.inputs[self.asset.name].values()))
-        nudges = np.eye(width)[read]
-        nudges = np.concatenate([np.zeros((1, width)), nudges, -nudges])
-        nudged = values[:, None] + nudges * self.instrument_map.accuracy(values)[:, None]
-        signals = self.instrument_map.signals(self.asset.name, nudged.reshape(-1, width))
-        health = model.health(signals, calibration).values
-        effects = np.zeros((rows, len(self.indicators), width))
-        for which, indicator in enumerate(self.indicators):
-            result = health[indicator.name].reshape(rows, len(nudges))
-            moved = np.nan_to_num(result[:, 1:] - result[:, :1], nan=0, posinf=0, neginf=0)
-            up, down = np.split(moved, 2, axis=1)
-            effects[:, which, read] = np.where(np.abs(up) >= np.abs(down), up, -down)
-        return effects
+        nudges = np.concatenate([np.zeros((1, width)), np.eye(width), -np.eye(width)])
+        nudged = values[:, None] + nudges * np.nan_to_num(self.accuracy(values))[:, None]
+        signals = self.signals(nudged.reshape(-1, width))
+        found = {**signals.columns, **model.health(signals, calibration).values}
+        table = self._table(found, signals.size).reshape(rows, len(nudges), -1).transpose(0, 2, 1)
+        moved = table[..., 1:] - table[..., :1]
+        moved[np.isnan(moved)] = 0
+        up, down = moved[..., :width], moved[..., width:]
+        return table[..., 0].copy(), np.where(np.abs(up) >= np.abs(down), up, -down)
+
+    def _table(self, found: dict[str, Floats], rows: int) -> Floats:
+        table = np.full((rows, len(self.names)), np.nan, order="F")
+        for column, name in enumerate(self.names):
+            if name in found:
+                table[:, column] = found[name]
+        table[np.isinf(table)] = np.nan
+        return table

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from twin.asset import Event
-from twin.engine.arrays import first_of_each, median_by
 from twin.engine.estimate.baseline import Baseline, Learner
-from twin.engine.estimate.drift import DriftEstimate, Medians, Smoother
 from twin.engine.estimate.evaluation import Evaluator
+from twin.engine.estimate.reviews import Restarts, Review, summarise
 from twin.engine.prepare.quality import Filtered
 from twin.engine.settings import Settings
 from twin.frame import DAY, Floats, Frame, Mask, Times
@@ -26,20 +25,24 @@ class Stretch:
     times: Times
     table: Floats
     judged: Mask
+    usable: Mask
+    """Judged, or steady with a reading missing, for which the estimator may have a substitute."""
     left_out: dict[str, Mask]
 
 
 @dataclass
 class Tracker:
     learner: Learner | None
-    smoother: Smoother
     baseline: Baseline | None = None
     calibration: dict[str, float] = field(default_factory=dict)
     period_was_empty: bool = False
     events_done: int = 0
     open_times: Times = field(default_factory=lambda: np.empty(0, np.int64))
     open_rows: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    """The judged steps of the review that is still open: their table, then their instruments."""
+    """The steps of the review that is still open, as ``summarise`` takes them."""
+    backlog: list[Review] = field(default_factory=list)
+    """The baseline's own reviews, which go out with the first one after it."""
+    restarts: Restarts = field(default_factory=Restarts)
     rows: int = 0
     left_out: dict[str, int] = field(default_factory=dict)
     time: int | None = None
@@ -49,14 +52,16 @@ class Tracker:
     @classmethod
     def start(cls, evaluator: Evaluator, settings: Settings) -> "Tracker":
         learner = Learner(evaluator.asset.baseline, max(settings.learning // DAY, 1))
-        return cls(learner, Smoother.start(len(evaluator.indicators)))
+        return cls(learner)
 
     def advance(
         self, evaluator: Evaluator, filtered: Filtered, settings: Settings
-    ) -> tuple[Frame, list[DriftEstimate]]:
+    ) -> tuple[Frame, list[tuple[Baseline, Review]]]:
         """Take in steps. Gives their series in the shown units, and the reviews that closed."""
         times = filtered.steps.times
         operation = filtered.operation[evaluator.asset.name]
+        restarts = self.restarts.through(times, operation.running, operation.steady)
+        values = np.column_stack([filtered.values[:, evaluator.columns], restarts])
         frames, reviews, start = [], [], 0
         while start < len(times):
             end = self._prepare(evaluator, times[start:], operation.steady[start:], settings)
@@ -65,14 +70,19 @@ class Tracker:
             self._count(stretch, filtered.steps.rows[rows])
             frames.append(series(evaluator, stretch))
             if self.learner:
-                self.learner.add(times[rows], filtered.values[rows], operation.steady[rows])
-            elif self.baseline:
-                reviews += self._review(evaluator, self.baseline, filtered, rows, stretch, settings)
+                self.learner.add(times[rows], values[rows], operation.steady[rows])
+            elif baseline := self.baseline:
+                usable, now = stretch.usable, int(filtered.steps.closed_at[rows][-1])
+                steady = np.hstack([stretch.table[usable], values[rows][usable]])
+                closed = self._review(
+                    evaluator, stretch.times[usable], steady, now, settings.review
+                )
+                reviews += [(baseline, review) for review in closed]
             start = rows.stop
         self.time, self.running = int(times[-1]), bool(operation.running[-1])
         last = zip(evaluator.names, stretch.table[-1].tolist(), strict=True)
         self.latest = {name: value for name, value in last if not np.isnan(value)}
-        return Frame.merge([*frames, _review_series(evaluator, reviews)]), reviews
+        return Frame.merge(frames), reviews
 
     def _prepare(self, evaluator: Evaluator, times: Times, steady: Mask, settings: Settings) -> int:
         """Do what is due before the first of these steps. Gives how many can then run together."""
@@ -93,16 +103,15 @@ class Tracker:
             complete = self.learner.is_complete(int(times[0]))
             self.period_was_empty |= stated != self.learner.period
             if complete:
-                self.baseline = self.learner.finish(evaluator, model, settings.review)
+                self.baseline, self.backlog = self.learner.finish(evaluator, model)
                 self.learner, self.calibration = None, self.baseline.calibration
             elif self.learner.days:
                 self.calibration = dict(self.learner.calibrate(evaluator, model))
         return end
 
     def _apply(self, evaluator: Evaluator, event: Event, settings: Settings) -> None:
-        """After any maintenance, what came before says nothing about the present."""
+        """No review spans any maintenance."""
         self.events_done += 1
-        self.smoother = Smoother.start(len(evaluator.indicators))
         self.open_times, self.open_rows = self.open_times[:0], self.open_rows[:0]
         if renews(evaluator, event):
             period = evaluator.asset.baseline
@@ -111,14 +120,15 @@ class Tracker:
             days = max(settings.learning // DAY // 2, 1)
             self.learner = Learner(rest if rest and rest[0] < rest[1] else None, days)
             self.baseline, self.calibration, self.period_was_empty = None, {}, False
+            self.backlog = []
 
     def evaluate(self, evaluator: Evaluator, filtered: Filtered, rows: slice) -> Stretch:
         operation = filtered.operation[evaluator.asset.name]
         running, steady = operation.running[rows], operation.steady[rows]
-        values = filtered.values[rows]
+        values = filtered.values[rows][:, evaluator.columns]
         table = np.full((len(values), len(evaluator.names)), np.nan, order="F")
-        for name, column in evaluator.instrument_map.own[evaluator.asset.name].items():
-            table[:, evaluator.names.index(name)] = values[:, column]
+        for name in evaluator.asset.sensors:
+            table[:, evaluator.names.index(name)] = values[:, evaluator.place[name]]
         left_out = {
             "not running": ~running,
             "starting up": ~operation.settled[rows],
@@ -134,13 +144,13 @@ class Tracker:
                 left_out[reason] = np.zeros_like(running)
                 left_out[reason][running] = mask
         unjudged = np.isnan(table[:, :count]).all(axis=1)
-        read = list(evaluator.instrument_map.inputs[evaluator.asset.name].values())
-        incomplete = np.isnan(values[:, read]).any(axis=1)
+        incomplete = np.isnan(values).any(axis=1)
+        usable = ~unjudged | (incomplete & ~np.any(list(left_out.values()), axis=0) & (count > 0))
         left_out["no indicator has its signals"] = unjudged & (not count)
         left_out["a reading is missing, frozen or impossible"] = unjudged & incomplete
         left_out["before any calibration"] = unjudged & (not self.baseline)
         left_out["outside the model's range"] = unjudged
-        return Stretch(filtered.steps.times[rows], table, ~unjudged, left_out)
+        return Stretch(filtered.steps.times[rows], table, ~unjudged, usable, left_out)
 
     def _count(self, stretch: Stretch, rows: Times) -> None:
         """Count each row that was left out under the first reason that applies."""
@@ -152,30 +162,18 @@ class Tracker:
                 uncounted = uncounted & ~mask
 
     def _review(
-        self,
-        evaluator: Evaluator,
-        baseline: Baseline,
-        filtered: Filtered,
-        rows: slice,
-        stretch: Stretch,
-        settings: Settings,
-    ) -> list[DriftEstimate]:
-        times = np.append(self.open_times, stretch.times[stretch.judged])
-        judged = np.hstack([stretch.table, filtered.values[rows]])[stretch.judged]
+        self, evaluator: Evaluator, times: Times, rows: Floats, now: int, period: int
+    ) -> list[Review]:
+        """Add steady steps to the open review, and give the reviews that are whole by ``now``."""
         if len(self.open_times):
-            judged = np.vstack([self.open_rows, judged])
-        still_open = filtered.steps.closed_at[rows][-1] // settings.review * settings.review
-        closed = int(np.searchsorted(times, still_open))
-        self.open_times, self.open_rows = times[closed:].copy(), judged[closed:].copy()
+            times, rows = np.append(self.open_times, times), np.vstack([self.open_rows, rows])
+        closed = int(np.searchsorted(times, now // period * period))
+        self.open_times, self.open_rows = times[closed:].copy(), rows[closed:].copy()
         if not closed:
             return []
-        starts = first_of_each(times[:closed] // settings.review)
-        ends = np.append(starts[1:], closed)
-        table, values = np.hsplit(median_by(starts, judged[:closed]), [len(evaluator.names)])
-        model = evaluator.models[self.events_done]
-        effects = evaluator.sensitivity(model, values, Calibration(self.calibration))
-        medians = Medians(times[ends - 1], ends - starts, table, values, effects)
-        return self.smoother.review(evaluator, baseline, medians)
+        reviews = summarise(times[:closed], rows[:closed], len(evaluator.names), period)
+        reviews, self.backlog = self.backlog + reviews, []
+        return reviews
 
 
 def series(evaluator: Evaluator, stretch: Stretch) -> Frame:
@@ -188,15 +186,3 @@ def series(evaluator: Evaluator, stretch: Stretch) -> Frame:
     }
     columns["steady"] = np.where(stretch.left_out["not steady"], 0.0, 100.0)
     return Frame(stretch.times, columns)
-
-
-def _review_series(evaluator: Evaluator, reviews: list[DriftEstimate]) -> Frame:
-    if not reviews:
-        return Frame()
-    level = np.array([review.level for review in reviews])
-    band = np.where(np.isnan(level), np.nan, [review.band for review in reviews])
-    columns = {}
-    for which, indicator in enumerate(evaluator.indicators):
-        columns[f"{indicator.name}_change"] = level[:, which] / indicator.change_quantity.scale
-        columns[f"{indicator.name}_band"] = band[:, which] / indicator.change_quantity.scale
-    return Frame(np.array([review.time for review in reviews]), columns)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twin.asset import Asset, Sensor
+from twin.asset import Asset, Event, Sensor
 from twin.frame import Floats, Frame, Times
 from twin.spec.kind import Signal, Tolerance
 from twin.spec.model import Signals
@@ -93,6 +93,12 @@ class InstrumentMap:
         yield from self.own[asset.name].items()
         for link, other in {**asset.links, **asset.attached}.items():
             yield from ((f"{link}.{name}", column) for name, column in self._inputs(other))
+
+    def calibrated_by(self, event: Event) -> list[int]:
+        """The instrument that a calibration names, or else all of its asset's."""
+        own = self.own[event.asset] if event.type == "calibration" else {}
+        named = [column for name, column in own.items() if event.signal in (None, name)]
+        return [column for column in named if not self.assumed[column]]
 
     def accuracy(self, values: Floats) -> Floats:
         accuracy: Floats = self._fixed + self._share * np.abs(values)

@@ -72,6 +72,7 @@ class InstrumentWatch:
         steps: Steps,
         aligned: Aligned,
         in_use: Mask,
+        contradicted: Mask,
         instrument_map: InstrumentMap,
         findings: list[Finding],
     ) -> tuple[Mask, Mask]:
@@ -84,6 +85,7 @@ class InstrumentWatch:
         low, high = instrument_map.span
         margin = np.nan_to_num(RANGE_END * (high - low), posinf=0)
         at_end = steps.impossible | (values <= low + margin) | (values >= high - margin)
+        at_end |= contradicted
         pinned = self.pinned.update(times, at_end, ~at_end, in_use, PINNED, RECOVERED)
 
         seen = in_use & reported & ~at_end & ~instrument_map.on_change
@@ -114,6 +116,8 @@ class InstrumentWatch:
                 finding = _lost_link([instrument_map.instruments[c] for c in together], fault, time)
             elif fault == "frozen":
                 finding = _frozen(instrument, time, value, int(run[row, column]) + 1)
+            elif fault == "pinned" and contradicted[row, column]:
+                finding = _contradicted(instrument, time, value)
             elif fault == "pinned":
                 finding = _pinned(instrument, time, value, steps.impossible[row, column])
             else:
@@ -166,6 +170,14 @@ def _pinned(instrument: Instrument, time: int, value: float, impossible: bool) -
         low, high = (f"{quantity.from_si(end):,g}" for end in instrument.signal.plausible)
         fault = f"keeps giving impossible readings, outside {low} to {high} {quantity.unit},"
     evidence = f"{instrument.label} {fault} while the plant runs."
+    return _finding(instrument, "sensor_fault", time, evidence, CHECK)
+
+
+def _contradicted(instrument: Instrument, time: int, value: float) -> Finding:
+    evidence = (
+        f"{instrument.label} reads {instrument.signal.quantity.show(value)}, which is impossible "
+        "beside the other readings while the plant runs."
+    )
     return _finding(instrument, "sensor_fault", time, evidence, CHECK)
 
 

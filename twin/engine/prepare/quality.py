@@ -58,7 +58,7 @@ class QualityFilter:
         known = aligned.last_known
         known = np.vstack([known, np.where(np.isnan(steps.closed_by), known, steps.closed_by)])
         operation, runs_on = {}, {}
-        in_use = np.zeros(aligned.values.shape, bool)
+        in_use, contradicted = np.zeros((2, *aligned.values.shape), bool)
         for name, asset in instrument_map.assets.items():
             running, runs_on[name] = np.split(
                 models[name].running(instrument_map.signals(name, known)), 2
@@ -67,8 +67,14 @@ class QualityFilter:
                 asset, running, steps, aligned.values, instrument_map
             )
             in_use[:, list(instrument_map.own[name].values())] |= operation[name].settled[:, None]
+            signals = instrument_map.signals(name, aligned.values)
+            for signal, rows in models[name].contradicted(signals).items():
+                contradicted[:, instrument_map.own[name][signal]] |= rows & running
 
-        doubtful, faulty = self.instruments.check(steps, aligned, in_use, instrument_map, found)
+        contradicted &= ~instrument_map.assumed
+        doubtful, faulty = self.instruments.check(
+            steps, aligned, in_use, contradicted, instrument_map, found
+        )
         for name, asset in instrument_map.assets.items():
             settled = operation[name].settled
             found += self.limits[name].check(asset, steps, aligned.values, settled, instrument_map)

@@ -1,7 +1,7 @@
 """A gas turbine's health, and the faults that move it."""
 
 from twin.spec import quantities as q
-from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
+from twin.spec.kind import EITHER, FALLS, RISES, Ageing, Cause, Indicator, Role
 
 _GAS_PATH = (
     "compressor_outlet_pressure",
@@ -16,6 +16,7 @@ INDICATORS = (
         q.FRACTION,
         "Polytropic, referred to the baseline's load and weather",
         limit=0.02,
+        ageing=Ageing(allowed=0.005),
         worse=FALLS,
         needs=_GAS_PATH,
         model_error=0.004,
@@ -26,6 +27,7 @@ INDICATORS = (
         q.FRACTION,
         "The volume that it draws, against the baseline's at that speed or vane angle",
         limit=0.04,
+        ageing=Ageing(allowed=0.01),
         worse=FALLS,
         needs=_GAS_PATH,
         model_error=0.008,
@@ -43,6 +45,7 @@ INDICATORS = (
         q.FRACTION,
         "Polytropic, referred to the baseline's load",
         limit=0.025,
+        ageing=Ageing(allowed=0.005),
         worse=FALLS,
         needs=(
             "compressor_outlet_pressure",

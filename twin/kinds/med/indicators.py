@@ -2,11 +2,13 @@
 
 from twin.kinds.med.signals import LAST, TOP
 from twin.spec import quantities as q
-from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
+from twin.spec.kind import EITHER, FALLS, RISES, Ageing, Cause, Indicator, Role
 
 # Film coefficients change by about 0.5 % for each kelvin, and as a power of the flow and the heat
 # flux that the baseline may not have shown. The `log_` conditions make those errors relative.
 _AWAY = {"first_effect_temperature": 0.005, "last": 0.005, "log_feed": 0.3, "log_heat": 0.2}
+_TUBES = Ageing(allowed=0.04)
+"""Hard scale and plugged tubes, which no acid brings back."""
 
 INDICATORS = (
     Indicator(
@@ -31,6 +33,7 @@ INDICATORS = (
         q.CONDUCTANCE,
         "Mean UA of the effects that vapour heats, at the baseline's load",
         limit=0.2,
+        ageing=_TUBES,
         worse=FALLS,
         needs=("heating_outlet_temperature", (*LAST, "cooling_outlet_temperature")),
         model_error=0.05,
@@ -42,6 +45,7 @@ INDICATORS = (
         q.CONDUCTANCE,
         "UA of the first effect, at the baseline's heating flow",
         limit=0.25,
+        ageing=_TUBES,
         worse=FALLS,
         needs=("heating_outlet_temperature", TOP),
         model_error=0.06,

@@ -48,8 +48,7 @@ def advise(context: AdviceContext, healthy: Membranes) -> Iterator[Recommendatio
     last = Recommendation(**kept["advice"]) if kept else None
     done = kept is not None and (restoration.last_clean or 0) > kept["first_given"]
     drifts = restoration.drifts
-    unsettled = bool(restoration.left) and "water_permeability" not in restoration.left[-1]
-    if unsettled or "water_permeability" not in drifts or any(d.held for d in drifts.values()):
+    if "water_permeability" not in drifts or any(d.held for d in drifts.values()):
         # Nothing new can be said until the readings can be trusted again.
         if last:
             memory["cleaning"] = kept
@@ -58,7 +57,7 @@ def advise(context: AdviceContext, healthy: Membranes) -> Iterator[Recommendatio
 
     if done:
         kept = last = None
-    advice = _cleaning(context, healthy, restoration, bool(replacement), last.due if last else None)
+    advice = _cleaning(context, healthy, restoration, last.due if last else None)
     first_given = kept["first_given"] if kept else context.time
     memory["cleaning"] = {"first_given": first_given, "advice": asdict(advice)}
     yield advice
@@ -68,15 +67,14 @@ def _cleaning(
     context: AdviceContext,
     healthy: Membranes,
     restoration: Restoration,
-    worn: bool,
     was_due: int | None,
 ) -> Recommendation:
     whole = restoration.drifts.keys() & vars(healthy).keys()
-    restored: dict[str, Any] = {name: restoration.clean_value(name) for name in whole}
+    restored: dict[str, Any] = {name: restoration.drifts[name].baseline for name in whole}
     since = context.days.between(restoration.last_clean, None)
     lost = losses(context, replace(healthy, **restored), since)
-    dates = list(_limit_dates(context, restoration, worn))
-    shown = [] if worn else ahead_of_alarms(context, "fouling", "scaling")
+    dates = list(_limit_dates(context, restoration))
+    shown = ahead_of_alarms(context, "fouling", "scaling")
     first = min(dates, default=_Date(0, "the deposit reaches its limit")).reason
     dates += [_Date(wait, first) for wait in shown]
     costs, details, daily = _costs(context, lost)
@@ -114,15 +112,11 @@ def _steadied(days: float, was_due: int | None, now: int) -> int | None:
     return due if due - now <= _HORIZON * DAY else None
 
 
-def _limit_dates(context: AdviceContext, restoration: Restoration, worn: bool) -> Iterator[_Date]:
-    """When each indicator that has truly moved reaches its action limit.
-
-    For membranes that are ``worn`` past cleaning, the limit counts from the last cleaning.
-    """
+def _limit_dates(context: AdviceContext, restoration: Restoration) -> Iterator[_Date]:
+    """When each indicator that has truly moved reaches its action limit."""
     asset, days = context.model.asset, context.days.between(restoration.last_clean, None)
     for name, drift in restoration.drifts.items():
-        change = drift.value / restoration.clean_value(name) - 1 if worn else drift.change
-        wear = restoration.wear(name, change)
+        wear = restoration.wear(name, drift.change)
         # A long trend is slow to show a fault that has just set in, so the steeper one counts.
         slope = _slope(days.times, days.column(name) / drift.baseline)
         rate = max(restoration.wear(name, drift.rate), restoration.wear(name, slope))
@@ -130,9 +124,8 @@ def _limit_dates(context: AdviceContext, restoration: Restoration, worn: bool) -
             continue
         indicator = asset.kind.indicator[name]
         limit = f"its limit of {100 * indicator.worse * asset.limit(name):+.0f} %"
-        limit += " from the last cleaning" * worn
         if wear >= 1:
-            now = f"{100 * change:+.0f} %"
+            now = f"{100 * drift.change:+.0f} %"
             yield _Date(1 - wear, f"the {indicator.label} is at {now}, against {limit}")
         elif wear > 0 and rate > 0:
             yield _Date(ahead_of((1 - wear) / rate), f"the {indicator.label} reaches {limit}")

@@ -4,7 +4,7 @@ The conditions that errors grow with are described in ``conditions``.
 """
 
 from twin.spec import quantities as q
-from twin.spec.kind import EITHER, FALLS, RISES, Cause, Indicator, Role
+from twin.spec.kind import EITHER, FALLS, RISES, Ageing, Cause, Indicator, Role
 
 # ``RoTrain.missing`` adds what every indicator needs and a plant can have in several ways: two of
 # the three flows, and for the membranes a temperature and a salinity.
@@ -26,8 +26,10 @@ def _water_permeability(part: str, description: str, *needs: str | tuple[str, ..
         worse=FALLS,
         needs=("feed_pressure", *needs),
         parts=_parts(part, "water_permeability"),
+        ageing=Ageing(allowed=0.07, end_of_life=0.3),
         # A stage's share of the salt passage is not measured, and its neighbour's errors add in.
-        model_error=0.025 if part else 0.02,
+        # A later stage has little driving pressure left, so each error counts twice as much there.
+        model_error={"": 0.02, "lead_": 0.025, "last_": 0.05}[part],
         error_growth={
             f"{part}season_error": 1.0,
             f"{part}film_error": 1.0,
@@ -65,6 +67,7 @@ INDICATORS = (
         limit=0.15,
         worse=RISES,
         needs=("feed_pressure", ("permeate_conductivity", "permeate_tds")),
+        ageing=Ageing(allowed=0.10, end_of_life=0.5),
         model_error=0.03,  # pH and the mix of ions move it, and neither is measured
         error_growth={
             "salt_season_error": 1.0,

@@ -14,6 +14,7 @@ from twin.asset import Asset
 from twin.frame import Floats, Mask
 from twin.kinds.common.sources import medians
 from twin.kinds.ro_train import cleaning, coverage, energy, trends
+from twin.kinds.ro_train.contradictions import contradictions
 from twin.kinds.ro_train.inverse import Inverse
 from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.streams import Plumbing, Streams, first_known
@@ -198,6 +199,9 @@ class RoTrain(Model[RoParameters]):
         tuning = self._prior.recall(calibration)
         return Inverse(self._healthy(signals, calibration), tuning, signals, streams)
 
+    def contradicted(self, signals: Signals) -> dict[str, Mask]:
+        return contradictions(self._plumbing, signals)
+
     def missing(self, indicator: Indicator) -> list[str]:
         if indicator.name.startswith(("lead_", "last_")) and len(self._train.stages) == 1:
             return ["a second stage"]
@@ -220,7 +224,9 @@ class RoTrain(Model[RoParameters]):
         if cause.name != "fouling" or upstream is None:
             return cause
         (own, own_held), (theirs, their_held) = _deposit(context), _deposit(upstream)
-        if own_held or their_held or not own > 2 * theirs:
+        # Once named, it keeps its name until the first stage has caught up.
+        named = "scaling" in context.causes
+        if not (named if own_held or their_held else own > (1.2 if named else 2) * theirs):
             return cause
         return next(other for other in self.asset.kind.causes if other.name == "scaling")
 

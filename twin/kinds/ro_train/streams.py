@@ -168,7 +168,7 @@ class Plumbing:
             permeate = first_known(permeate, feed * recovery)
         return feed, permeate, brine
 
-    def _salinity(self, signals: Signals, stream: str) -> Floats:
+    def salinity(self, signals: Signals, stream: str) -> Floats:
         probe, water = self.probes[stream], self.water
         convert = water.salinity_of_solids if probe.endswith("_tds") else water.salinity
         return convert(signals[probe])
@@ -202,15 +202,15 @@ class Plumbing:
         feed, permeate = self.feed_and_permeate(signals)
 
         temperature = signals["feed_temperature"]
-        feed_salinity = self._salinity(signals, "feed")
+        feed_salinity = self.salinity(signals, "feed")
         if self.upstream:
             upstream = self.upstream.read(signals.linked("feed_from"))
             if not self._has("feed_temperature"):
                 temperature = upstream.inlet_temperature
             if not self.probes["feed"]:
                 feed_salinity = upstream.brine_salinity
-        permeate_salinity = self._salinity(signals, "permeate")
-        brine_salinity = self._salinity(signals, "brine")
+        permeate_salinity = self.salinity(signals, "permeate")
+        brine_salinity = self.salinity(signals, "brine")
 
         # Temperature swells all three streams alike, so the balances need none.
         def salt(flow: Floats, salinity: Floats) -> Floats:

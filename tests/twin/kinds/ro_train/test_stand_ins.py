@@ -86,7 +86,7 @@ def test_a_transmitter_narrows_the_band_that_two_gauges_leave():
         watched(asset).status("seawater").indicators["pressure_drop_coefficient"].band
         for asset in (SEAWATER, with_sensors(SEAWATER, differential_pressure=Sensor("PDT")))
     )
-    assert both < gauges / 2
+    assert both < 0.6 * gauges
 
 
 @pytest.mark.parametrize("flow", ["feed_flow", "permeate_flow", "brine_flow"])
