@@ -33,7 +33,7 @@ def kind_page(plant: str, assets: Sequence[Asset]) -> Page:
     if judged:
         now = queries.rows(_INDICATOR_COLUMNS, sheets.INDICATORS, chosen())
         page.add(listing("Indicators now", now, height=3 + len(judged)))
-    page.section("Change from the baseline", *(_change(queries, i, assets) for i in judged))
+    page.section("Change from the clean level", *(_change(queries, i, assets) for i in judged))
 
     measured = [s for s in kind.signals if any(_measures(asset, s.name) for asset in assets)]
     predicted = [signal for signal in measured if signal.expected]

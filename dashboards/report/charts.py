@@ -1,5 +1,6 @@
 """The page's plots. Names that a user chose stay in the captions, and never reach matplotlib."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -109,34 +110,44 @@ class Charts:
     def _draw_change(
         self, axes: Axes, indicator: Indicator, now: IndicatorStatus, times: Floats, change: Floats
     ) -> int:
-        """Gives the time at which the plot ends."""
-        if band := self._get(f"{indicator.name}_band"):
-            days, size = band[0] / DAY, band[1]
-            axes.fill_between(days, -size, size, color=BAND, linewidth=0, zorder=0.8)
-        axes.axhline(0, color=EXPECTED, linewidth=0.6)
-        limits = [now.limit] if indicator.worse else [now.limit, -now.limit]
+        """The saw-tooth of the faults over the clean level. Gives the time at which it ends."""
+        level = self._get(f"{indicator.name}_clean")
+        clean = np.zeros(len(times)) if level is None else level[1]
+
+        def over_clean(change: Floats | float) -> Floats:
+            total: Floats = clean + change * (1 + clean / 100 if indicator.relative else 1)
+            return total
+
+        days = times / DAY
+        band = self._get(f"{indicator.name}_band")
+        size = np.zeros(len(times)) if band is None else np.interp(times, *band)
+        axes.fill_between(days, over_clean(-size), over_clean(size), color=BAND, lw=0, zorder=0.8)
+        axes.plot(days, clean, color=EXPECTED, linewidth=0.6 if level is None else 2)
+        limits = [over_clean(sign * now.limit) for sign in ((1,) if indicator.worse else (1, -1))]
         for limit in limits:
-            axes.axhline(limit, color=QUIET, linewidth=0.8, dashes=(6, 3))
-        _line(axes, times, change, INK, 1.1)
-        reach = [np.nanmin(change), np.nanmax(change), *limits, -0.5 * now.limit]
-        if band:
-            reach += [sign * np.nanmedian(band[1]) for sign in (-1, 1)]
+            axes.plot(days, limit, color=QUIET, linewidth=0.8, dashes=(6, 3))
+        _line(axes, times, over_clean(change), INK, 1.1)
+        usual = float(np.nanmedian(size))
+        drawn = [over_clean(each) for each in (change, -0.5 * now.limit, -usual, usual)] + limits
+        reach = [np.nanmin(drawn), np.nanmax(drawn)]
         margin = 0.12 * (max(reach) - min(reach))
         axes.set_ylim(min(reach) - margin, max(reach) + margin)
         axes.yaxis.set_major_formatter(
             lambda y, _: f"{y:+g}".replace("-", "−") if round(y, 9) else "0"
         )
-        return self._draw_forecast(axes, now)
+        return self._draw_forecast(axes, now, lambda change: float(over_clean(change)[-1]))
 
-    def _draw_forecast(self, axes: Axes, now: IndicatorStatus) -> int:
+    def _draw_forecast(
+        self, axes: Axes, now: IndicatorStatus, placed: Callable[[float], float]
+    ) -> int:
         forecast = now.forecast
         if forecast is None or now.change is None:
             return self._end
         colour = SEVERITY["warning"] if now.state == "drifting" else QUIET
-        limit = now.limit if now.limit * now.change >= 0 else -now.limit
+        limit = placed(now.limit if now.limit * now.change >= 0 else -now.limit)
         furthest = self._end + int(_AHEAD * (self._end - self._start))
         latest = forecast.latest or max(furthest, forecast.expected)
-        path = np.array([self._end, forecast.expected]) / DAY, [now.change, limit]
+        path = np.array([self._end, forecast.expected]) / DAY, [placed(now.change), limit]
         axes.plot(*path, color=colour, linewidth=1.2, dashes=(1, 1.6))
         interval = np.array([forecast.earliest, latest]) / DAY, [limit, limit]
         axes.plot(*interval, color=colour, linewidth=4, alpha=0.5, solid_capstyle="butt")

@@ -18,6 +18,8 @@ _STALE = 7 * DAY
 _LEARNING = "the twin is still learning what is normal, and needs more days of readings"
 _MEANINGS = {
     "sensor_fault": "An instrument reads wrong, and the equipment may be sound",
+    "ageing": "A notice, and no fault: no cleaning brings this back",
+    "rapid_ageing": "Even when clean, it declines much faster than makers allow",
     "unknown": "Something has changed, and the readings cannot tell what",
 }
 
@@ -57,9 +59,10 @@ class Conclusion:
     def level(self) -> Level:
         if self.problems:
             return self.problems[0].finding.severity
-        if self.tasks:
+        if self.tasks or self._having("drifting", "past_limit"):
             return "warning"
-        return "unjudged" if len(self._unjudged) == len(self._report.statuses) else "normal"
+        blind = len(self._unjudged) == len(self._report.statuses) or self._having("cannot_tell")
+        return "unjudged" if blind else "normal"
 
     @property
     def verdict(self) -> str:
@@ -69,8 +72,11 @@ class Conclusion:
             return "Act now" if self._has_come(due) else f"Act by {self._report.date(due)}"
         if self.tasks:
             return "Action advised"
-        if self.problems:
+        if self.level in ("warning", "critical"):
             return "Look into it" if self.level == "critical" else "Keep watch"
+        if blurred := self._having("cannot_tell"):
+            assets = list(dict.fromkeys(asset for asset, _ in blurred))
+            return f"Cannot tell whether there is a fault in {_some(assets)}"
         if self.level == "normal":
             return "No fault found in what could be judged" if self._unjudged else "No fault found"
         learning = _LEARNING in self._unjudged.values()
@@ -112,6 +118,15 @@ class Conclusion:
             }
             on = listing(list(checked)) if len(checked) < 8 else f"{len(checked)} indicators"
             yield f"No action is advised for {_some(judged)}, judged on {on}."
+        named = {(p.finding.asset, self._main_indicator(p.finding)) for p in self.problems}
+        for asset, name in self._having("drifting", "past_limit", "cannot_tell"):
+            now = report.statuses[asset].indicators[name]
+            size = self._size(asset, name, f"In {asset}, the")
+            if now.state == "cannot_tell":
+                error = f"{now.band:.3g} {now.change_unit}".rstrip()
+                yield f"{size} Error could explain {error}, which is more. {now.narrowed_by}"
+            elif (asset, name) not in named:
+                yield size
         if cleared := len(report.findings) - len(self.problems):
             have = "has" if cleared == 1 else "have"
             yield f"{counted(cleared, 'earlier alarm')} {have} cleared."
@@ -130,6 +145,26 @@ class Conclusion:
         if assumed:
             yield f"Assumed, not measured: {listing(list(assumed))}."
 
+    def _having(self, *states: str) -> list[tuple[str, str]]:
+        """The assets and indicators of equipment that are in one of those states."""
+        report = self._report
+        return [
+            (asset, name)
+            for asset, status in report.statuses.items()
+            for name, now in status.indicators.items()
+            if now.state in states and report.is_equipment(asset, name)
+        ]
+
+    def _size(self, asset: str, name: str, opening: str = "The") -> str:
+        now = self._report.statuses[asset].indicators[name]
+        change = now.change or 0.0
+        amount = f"{abs(change):.1f} {now.change_unit}".rstrip()
+        return (
+            f"{opening} {words(name)} is {amount} {'above' if change > 0 else 'below'} its "
+            f"{'clean level' if now.ageing else 'baseline'}; "
+            f"the limit is {self._report.limit(asset, name)}."
+        )
+
     def _main_indicator(self, finding: Finding) -> str:
         """The indicator that raised it, unless by now only another of its cause's is abnormal."""
         causes = self._report.assets[finding.asset].kind.causes
@@ -138,7 +173,7 @@ class Conclusion:
         abnormal = (
             name
             for name in (finding.indicator, *moved)
-            if name in now and now[name].state not in ("normal", "learning")
+            if name in now and now[name].state not in ("normal", "learning", "cannot_tell")
         )
         return next(abnormal, finding.indicator)
 
@@ -160,13 +195,9 @@ class Conclusion:
         meanings = _MEANINGS | {cause.name: cause.description for cause in causes}
         meaning = f"{meanings[finding.cause]}." if finding.cause in meanings else ""
         now = report.statuses[finding.asset].indicators.get(name)
-        if now is None or now.change is None:
+        if now is None or now.change is None or finding.cause.endswith("ageing"):
             return Problem(finding, meaning, finding.latest)
-        side = "above" if now.change > 0 else "below"
-        size = (
-            f"The {words(name)} is {f'{abs(now.change):.1f} {now.change_unit}'.rstrip()} {side} "
-            f"its baseline; the limit is {report.limit(finding.asset, name)}."
-        )
+        size = self._size(finding.asset, name)
         if now.state == "held":
             size += " That figure rests on a suspect sensor, so the alarm is held as it was."
         elif now.forecast:

@@ -20,7 +20,7 @@ _FAULTS = {
     "high_limit": "high reading",
     "low_limit": "low reading",
 }
-_STATES = {"past_limit": "past limit"}
+_STATES = {"past_limit": "past limit", "cannot_tell": "cannot tell"}
 _ACTIONS = {
     "design_rotor": "Order a new rotor",
     "replace_membranes": "Replace the membranes",
@@ -153,6 +153,23 @@ class ReportData:
         if now.state == "past_limit" and not self.is_equipment(asset, indicator):
             return "changed"
         return _STATES.get(now.state, now.state)
+
+    def ageing(self, asset: str) -> list[str]:
+        """A sentence on each clean level that is old enough to have a rate."""
+        sentences, indicators = [], self.statuses[asset].indicators
+        for name, now in indicators.items():
+            ages = self.assets[asset].kind.indicator[name].ageing
+            if ages and now.ageing and now.ageing.per_year is not None:
+                so_far, rate = (
+                    signed(x, now.change_unit) for x in (now.ageing.change, now.ageing.per_year)
+                )
+                text = (
+                    f"When clean, the {words(name)} is {so_far} from its baseline: {rate} a year."
+                )
+                if end := now.ageing.end_of_life:
+                    text += f" At this rate new parts are needed about {self.date(end.expected)}."
+                sentences.append(text)
+        return sentences
 
     def is_equipment(self, asset: str, indicator: str) -> bool:
         """False for what an asset is given, such as its feed water, which can be no fault of it."""

@@ -63,7 +63,7 @@ class Traces:
     def _add_results(self, asset: Asset, results: Frame) -> None:
         steady = results.column("steady") != 0
         for name, values in results.columns.items():
-            subject = name.removesuffix("_change").removesuffix("_band")
+            subject = name.removesuffix("_change").removesuffix("_band").removesuffix("_clean")
             if name.startswith("expected_") or subject in asset.kind.indicator:
                 self._add(asset, name, results.times[steady], values[steady])
 

@@ -20,7 +20,7 @@ from ingest.files.tally import Tally
 from service.plant import Plant
 from twin.engine import Twin, groups
 from twin.frame import Frame, iso
-from twin.verdicts import Advice, Finding, Status
+from twin.verdicts import Advice, Finding, IndicatorStatus, Status
 
 Observer = Callable[[Mapping[str, Frame], Mapping[str, Frame]], None]
 """Is given successive stretches of each asset's measured and computed series."""
@@ -128,13 +128,17 @@ def _joined(parts: Iterable[Mapping[str, Frame]]) -> dict[str, Frame]:
     return {name: frame for part in parts for name, frame in part.items()}
 
 
+def _indicator_record(now: IndicatorStatus) -> Record:
+    record = asdict(now) | {"forecast": forecast_record(now.forecast)}
+    if now.ageing:
+        record["ageing"]["end_of_life"] = forecast_record(now.ageing.end_of_life)
+    return record
+
+
 def _status_record(status: Status) -> Record:
     return asdict(status) | {
         "time": moment(status.time),
         "baseline": status.baseline and [iso(time) for time in status.baseline],
-        "indicators": {
-            name: asdict(indicator) | {"forecast": forecast_record(indicator.forecast)}
-            for name, indicator in status.indicators.items()
-        },
+        "indicators": {name: _indicator_record(now) for name, now in status.indicators.items()},
         "cleanings": [asdict(done) | {"time": iso(done.time)} for done in status.cleanings],
     }

@@ -72,7 +72,7 @@ class Summary:
             yield from wrapped(f"{day} {account.restored(name, done) or 'not known'}", 4, 12)
 
     def _indicators(self, asset: str, status: Status) -> Iterator[str]:
-        account, rows = self._account, [["", "baseline", "latest", "", "change", "limit", ""]]
+        account, rows = self._account, [["", "when clean", "latest", "", "change", "limit", ""]]
         for name, now in status.indicators.items():
             state, declared = account.state(asset, name), account.assets[asset].kind.indicator[name]
             values = number(now.baseline, declared), number(now.value, declared), now.unit
@@ -84,6 +84,10 @@ class Summary:
         states = {now.state for now in status.indicators.values()}
         if "held" in states:
             yield "  HELD: it rests on a suspect sensor, so nothing is concluded from it."
+        if "cannot_tell" in states:
+            yield "  CANNOT TELL: its error is wider than its limit. The conclusion says what would help."
+        for sentence in account.ageing(asset):
+            yield from wrapped(sentence, 2, 2)
         forecasts = any(now.forecast for now in status.indicators.values())
         if not forecasts and states & {"normal", "drifting"}:
             yield "  No trend towards a limit."

@@ -25,11 +25,18 @@ class SensorInfo(Answer):
 
 
 class IndicatorInfo(Answer):
-    """Each has the series `NAME`, `NAME_change` and `NAME_band`."""
+    """Each has the series `NAME`, `NAME_change` and `NAME_band`.
+
+    One that ages or is cleaned also has `NAME_clean`.
+    """
 
     role: Role
     worse: Literal[-1, 0, 1]
     """The direction in which it gets worse; 0 is either."""
+    relative: bool
+    """Whether its change is in percent of the baseline, and not a difference."""
+    ages: bool
+    """Whether it is expected to get worse with the years, in a way that no cleaning undoes."""
 
 
 class CauseInfo(Answer):

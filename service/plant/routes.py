@@ -8,7 +8,15 @@ from service.plant.schema import Tables
 from service.plant.source import Key
 from twin.asset import Asset
 
-_CAUSES_OF_ANY_KIND = ("sensor_fault", "no_data", "high_limit", "low_limit", "unknown")
+_CAUSES_OF_ANY_KIND = (
+    "sensor_fault",
+    "no_data",
+    "high_limit",
+    "low_limit",
+    "unknown",
+    "ageing",
+    "rapid_ageing",
+)
 
 
 def check_routes(tables: Tables, assets: Collection[str], problems: Problems) -> None:

@@ -201,6 +201,7 @@ class GrafanaExporter:
         for name, status in statuses.items():
             own = findings[name]
             severities = {finding.severity for finding in own}
+            blurred = any(now.state == "cannot_tell" for now in status.indicators.values())
             suspects = [
                 f.sensor for f in own if f.sensor and f.cause in ("sensor_fault", "no_data")
             ]
@@ -210,14 +211,14 @@ class GrafanaExporter:
                     "kind": self._plant.assets[name].kind.title,
                     "condition": "critical"
                     if "critical" in severities
-                    else min(severities, default="normal"),
+                    else min(severities, default="cannot tell" if blurred else "normal"),
                     "causes": ", ".join(sorted({f.cause.replace("_", " ") for f in own})),
                     "summary": status.summary,
                     "computed_to": self._when(status.time),
                     "suspects": ", ".join(sorted(suspects)) or "none",
                     "left_out": "; ".join(f"{why}: {n:,}" for why, n in status.left_out.items()),
                     "cannot_judge": ", ".join(status.cannot_judge).replace("_", " "),
-                    "notes": " ".join(status.notes),
+                    "notes": " ".join([*status.notes, *_narrowing(status)]),
                 },
             )
 
@@ -259,3 +260,9 @@ def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "" if value is None else str(value)
+
+
+def _narrowing(status: Status) -> Iterator[str]:
+    for name, now in status.indicators.items():
+        if now.narrowed_by:
+            yield f"It cannot tell whether the {name.replace('_', ' ')} has changed. {now.narrowed_by}"

@@ -130,6 +130,10 @@ class Indicator(Output):
     ageing: Ageing | None = None
 
     @property
+    def ages(self) -> bool:
+        return self.ageing is not None
+
+    @property
     def change_quantity(self) -> Quantity:
         return FRACTION if self.relative else self.quantity
 

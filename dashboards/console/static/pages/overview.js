@@ -8,7 +8,7 @@ import { headlineOf } from "../diagrams/diagram.js";
 import { byPriority, comparisonRoute, stakes, titleOf } from "../parts/advice.js";
 import { acknowledgeButton, alarmItem, byUrgency, causeOf } from "../parts/alarm.js";
 import { indicatorLine, indicatorsOf, scaleKey } from "../parts/indicator.js";
-import { statusBadge } from "../parts/status.js";
+import { cannotTell, statusBadge } from "../parts/status.js";
 import * as ui from "../parts/widgets.js";
 
 const MOST_LISTED = 6;
@@ -27,7 +27,8 @@ function verdict(alarms) {
   if (assets.every(({ state }) => state === "no_data"))
     return assets.some(({ time }) => time) ? "No readings come" : "Waiting for the first readings";
   if (assets.every(({ baseline }) => !baseline)) return "Learning what is normal";
-  return "No alarm stands";
+  const blurred = assets.filter(cannotTell).length;
+  return blurred ? `No alarm, but it cannot tell for ${count(blurred, "asset")}` : "No alarm stands";
 }
 
 function tally(alarms) {

@@ -6,16 +6,21 @@ import { day } from "../core/time.js";
 import { badge, symbol } from "./widgets.js";
 
 const REACH = 1.35; // of the limit, to either end of the scale
-const STATES = { past_limit: "Past its limit", held: "Held: suspect sensor" };
+const STATES = {
+  past_limit: "Past its limit",
+  held: "Held: suspect sensor",
+  cannot_tell: "Cannot tell",
+};
 
 /** The asset's indicators, each with what its kind declares of it. */
 export function indicatorsOf(asset, declaration) {
   return Object.entries(asset.indicators).map(([name, status]) => {
-    const { role, worse } = declaration.indicators[name];
+    const { role, worse, ages, relative } = declaration.indicators[name];
     const past = role === "condition" ? "warning" : "critical";
     const severity = { drifting: "warning", past_limit: past }[status.state];
     const limits = worse ? [status.limit] : [-status.limit, status.limit];
-    return { ...status, name, role, limits, severity, series: declaration.series[name] };
+    const series = declaration.series[name];
+    return { ...status, name, role, ages, relative, limits, severity, series };
   });
 }
 
@@ -58,7 +63,7 @@ export function scaleKey() {
   const sample = (mark, text) => h("small", h("svg.scale", { "aria-hidden": "true" }, mark), text);
   return h(
     "div.key",
-    sample(h("circle.pointer", { cx: 8, cy: 8, r: 5 }), "change from baseline"),
+    sample(h("circle.pointer", { cx: 8, cy: 8, r: 5 }), "change from the clean level"),
     sample(h("rect.band", { y: 5, width: 16, height: 6 }), "within error"),
     sample(h("line.limit", { x1: 8, x2: 8, y1: 1, y2: 15 }), "action limit"),
   );
@@ -68,7 +73,7 @@ export const indicatorLine = (indicator) =>
   h(
     "li.indicator",
     { key: indicator.name },
-    h("span", words(indicator.name)),
+    h("span", words(indicator.name), indicator.state === "cannot_tell" && ": cannot tell"),
     h("span.change", symbol(indicator.severity), changeOf(indicator)),
     scale(indicator),
   );
@@ -76,6 +81,14 @@ export const indicatorLine = (indicator) =>
 function outlook({ expected, earliest, latest }) {
   const interval = latest ? `${day(earliest)} to ${day(latest)}` : `not before ${day(earliest)}`;
   return `At its limit about ${day(expected)} (80 %: ${interval})`;
+}
+
+function ageingOf(indicator) {
+  const { change, per_year, end_of_life } = indicator.ageing ?? {};
+  if (!known(per_year) || !indicator.ages) return null;
+  const end = end_of_life ? ` New parts are needed about ${day(end_of_life.expected)}.` : "";
+  const [soFar, rate] = [change, per_year].map((value) => changeOf(indicator, value));
+  return h("small", `Ageing: ${soFar} so far, ${rate} a year.${end}`);
 }
 
 export function indicatorRow(indicator) {
@@ -100,5 +113,7 @@ export function indicatorRow(indicator) {
         .join(" · "),
     ),
     inside && forecast && h("small", outlook(forecast)),
+    indicator.narrowed_by && h("small", `Its error is wider than its limit. ${indicator.narrowed_by}`),
+    ageingOf(indicator),
   );
 }

@@ -14,6 +14,10 @@ function isJudged({ kind, indicators }) {
   return Object.keys(indicators).some((name) => declared[name]?.role === "health");
 }
 
+/** Whether an indicator's error is so wide that a fault could hide in it. */
+export const cannotTell = ({ indicators }) =>
+  Object.values(indicators).some(({ state }) => state === "cannot_tell");
+
 export function statusBadge(asset) {
   if (asset.out_of_service) return badge("Out of service");
   const alarms = byUrgency(live.alarms.filter((alarm) => alarm.asset === asset.name));
@@ -24,6 +28,7 @@ export function statusBadge(asset) {
   if (asset.state !== "watching") return badge(words(asset.state));
   const silenced = alarms.filter((alarm) => !alarm.cleared_at).length;
   if (silenced) return badge(`${count(silenced, "alarm")} silenced`);
+  if (cannotTell(asset)) return badge("Cannot tell");
   return badge(isJudged(asset) ? "No alarm" : "Not judged");
 }
 

@@ -28,6 +28,8 @@ const STYLES = {
   high: { width: 0, class: "unlisted", points: { show: false } },
   measured: { stroke: colour("ink"), width: 1.25, points: { size: 3, space: 12 } },
   expected: { stroke: colour("expected"), width: 1.5, dash: [5, 3], points: { show: false } },
+  clean: { stroke: colour("expected"), width: 2, points: { show: false } },
+  limit: { stroke: colour("quiet"), width: 1, dash: [8, 4], points: { show: false } },
 };
 
 /** Series come at rates of their own, so a line breaks only where its own pause is unusually long. */
@@ -121,7 +123,7 @@ export class Chart {
       bands: [{ series: [2, 1], fill: colour("shade") }],
       legend: {
         markers: {
-          dash: (_, index) => (lines[index - 1]?.style === "expected" ? "dashed" : "solid"),
+          dash: (_, index) => (STYLES[lines[index - 1]?.style]?.dash ? "dashed" : "solid"),
         },
       },
       cursor: {

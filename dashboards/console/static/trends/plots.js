@@ -44,9 +44,40 @@ export function comparedPlots(asset) {
   return [...derived, ...measured].map((name) => seriesPlot(asset, name));
 }
 
+/** The saw-tooth of deposits and faults over the clean level, which its band and limit follow. */
+function lifePlot({ declaration }, indicator) {
+  const names = ["change", "band", "clean"].map((part) => `${indicator.name}_${part}`);
+  const overClean = (offset) => (fetched) => {
+    const [change, band, clean] = names.map((name) => fetched[name].mean);
+    return clean.map((level, at) =>
+      level === null
+        ? null
+        : level + offset(change[at], band[at]) * (indicator.relative ? 1 + level / 100 : 1),
+    );
+  };
+  const drawn = (label, style, offset) => ({ label, style, values: overClean(offset) });
+  return {
+    key: indicator.name,
+    title: words(indicator.name),
+    unit: `${unit(indicator.change_unit)} from baseline, limit ${limitOf(indicator)} from clean`,
+    series: declaration.series[names[0]],
+    names,
+    lines: [
+      drawn("Error", "low", (_, band) => -band),
+      drawn("Error", "high", (_, band) => band),
+      drawn("Now", "measured", (change) => change),
+      drawn("Clean", "clean", () => 0),
+      drawn("Limit", "limit", () => indicator.limit),
+    ],
+    limits: [],
+    showsLimits: true,
+  };
+}
+
 export function indicatorPlots(asset) {
   return indicatorsOf(asset, asset.declaration).map((indicator) => {
     const [change, band] = [`${indicator.name}_change`, `${indicator.name}_band`];
+    if (indicator.ageing) return lifePlot(asset, indicator);
     const below = (fetched) => fetched[band].mean.map((size) => size && -size);
     return {
       key: indicator.name,

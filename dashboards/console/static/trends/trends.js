@@ -55,6 +55,9 @@ export class Trends {
     this.#asset = asset;
     this.#marks = [
       ...events.map(({ time, type }) => ({ time: Date.parse(time), label: words(type) })),
+      ...asset.cleanings
+        .filter(({ recorded }) => !recorded)
+        .map(({ time }) => ({ time: Date.parse(time), label: "Cleaning" })),
       ...alarms.map((alarm) => ({
         time: Date.parse(alarm.raised_at),
         label: causeOf(alarm),
@@ -140,7 +143,10 @@ export class Trends {
     const [start, end] = stretch;
     const step = (text, from, to) =>
       button(text, () => this.#zoom(start + from * (end - start), end + to * (end - start)));
-    const spans = SPANS.map(([text, span]) =>
+    const { baseline } = this.#asset;
+    const age = baseline && newestTime(this.#asset) - Date.parse(baseline[0]);
+    const life = age > 183 * DAY ? [["Life", Math.min(LONGEST, Math.ceil(age / DAY) * DAY)]] : [];
+    const spans = [...SPANS, ...life].map(([text, span]) =>
       button(text, () => this.#choose({ span }), {
         "aria-pressed": String(span === this.#span && !this.#choice.end),
       }),
