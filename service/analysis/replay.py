@@ -131,7 +131,8 @@ def _joined(parts: Iterable[Mapping[str, Frame]]) -> dict[str, Frame]:
 def _indicator_record(now: IndicatorStatus) -> Record:
     record = asdict(now) | {"forecast": forecast_record(now.forecast)}
     if now.ageing:
-        record["ageing"]["end_of_life"] = forecast_record(now.ageing.end_of_life)
+        end = forecast_record(now.ageing.end_of_life)
+        record["ageing"] = asdict(now.ageing) | {"end_of_life": end}
     return record
 
 

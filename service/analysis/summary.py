@@ -85,7 +85,7 @@ class Summary:
         if "held" in states:
             yield "  HELD: it rests on a suspect sensor, so nothing is concluded from it."
         if "cannot_tell" in states:
-            yield "  CANNOT TELL: its error is wider than its limit. The conclusion says what would help."
+            yield "  CANNOT TELL: its error is wider than its limit. The conclusion says why."
         for sentence in account.ageing(asset):
             yield from wrapped(sentence, 2, 2)
         forecasts = any(now.forecast for now in status.indicators.values())

@@ -265,4 +265,5 @@ def _cell(value: object) -> str:
 def _narrowing(status: Status) -> Iterator[str]:
     for name, now in status.indicators.items():
         if now.narrowed_by:
-            yield f"It cannot tell whether the {name.replace('_', ' ')} has changed. {now.narrowed_by}"
+            what = name.replace("_", " ")
+            yield f"It cannot tell whether the {what} has changed. {now.narrowed_by}"

@@ -149,7 +149,7 @@ class Evidence:
         unchecked = 0.0
         if not (checked or abs(error or 0) > _WRONG):
             shares = moved / self._limits
-            unchecked = UNCHECKED / min(np.count_nonzero(shares > _ABOUT * shares.max()), 2)
+            unchecked = UNCHECKED / min(int(np.sum(shares > _ABOUT * shares.max())), 2)
         # The plant does not steer what it is given, so a jump in that error shows in the reading.
         usual, given = shift.usual_jumps[place], evaluator.instruments[place].signal.is_given
         if self._ramp or not (given and abs(size) > 3 * usual):
