@@ -102,3 +102,10 @@ def test_a_plain_limit_has_a_delay_and_a_deadband():
     (finding,) = watched(assets, frames).findings
     assert finding.cause == "high_limit"
     assert (finding.raised_at, finding.cleared_at) == (frame.times[107], frame.times[147])
+
+
+def test_brine_that_reads_purer_than_the_permeate_is_a_fault_of_that_probe_alone():
+    assets, frames = train("ro_train", 90)
+    alter(assets, frames, "SW.AIT-240", lambda t, read: np.where(t < day(60), read, read * 2e-4))
+    (alarm,) = watched(assets, frames).findings
+    assert (alarm.cause, alarm.sensor) == ("sensor_fault", "SW.AIT-240")

@@ -10,7 +10,8 @@ from twin.engine.estimate.indicators import Indicators
 from twin.frame import DAY, Floats, Mask
 
 # What a cleaning gains at the least: as a share of the action limit and of the deposit, and as a
-# multiple of what a change of load at that moment could feign. A stop and a deposit vouch for it.
+# multiple of what a change of load at that moment could feign. A deposit vouches for it, if the
+# asset has just stopped or if the gain is the deposit's own size.
 _VOUCHED_FOR = 1 / 3, 0.25, 1.0
 _UNEXPECTED = 0.6, 0.4, 4.0
 _REPAIRED = 0.25
@@ -66,7 +67,9 @@ def is_cleaning(group: GroupView, asset: str, shift: Shift) -> bool:
         return False
     gain, deposit = -indicators.badness(shift.size), indicators.badness(result.before)
     read = np.nan_to_num(indicators.badness(result.before - result.after))
-    vouched = shift.after_stop & (deposit > indicators.least)
+    proven = indicators.badness(shift.faults)
+    all_gone = (proven > indicators.limit / 2) & (np.abs(gain - proven) < _REPAIRED * proven)
+    vouched = (shift.after_stop | all_gone) & (deposit > indicators.least)
     of_limit, of_deposit, of_load = np.where(vouched[:, None], _VOUCHED_FOR, _UNEXPECTED).T
     enough = np.max(
         [of_limit * indicators.limit, of_deposit * deposit, of_load * shift.by_conditions], axis=0
@@ -75,12 +78,9 @@ def is_cleaning(group: GroupView, asset: str, shift: Shift) -> bool:
     gained = cleanable & (gain > np.maximum(enough, shift.deviation)) & (read > enough / 2)
     if not gained.any():
         return False
-    shares = np.where(
-        cleanable,
-        np.array([gain, deposit, -read - np.nan_to_num(result.error) / 2]) / indicators.limit,
-        0,
-    )
-    gain, deposit, loss = shares
+    # A loss counts where the filter and the first readings both show it.
+    loss = np.fmin(-read - np.nan_to_num(result.error) / 2, -gain - shift.deviation / 2)
+    gain, deposit, loss = np.where(cleanable, np.array([gain, deposit, loss]) / indicators.limit, 0)
     untouched = deposit.max() > max(1, 2 * deposit[gained].max()) and not gained[deposit.argmax()]
     # The flow that a large gain brings back can make another indicator look worse.
     return bool(loss.max() <= max(gain.max() - 1, 0) / _ODD and not untouched)

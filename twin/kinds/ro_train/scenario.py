@@ -1,4 +1,4 @@
-"""What befalls a simulated reverse-osmosis plant: weather, demand, stops and planted faults.
+"""What befalls a simulated reverse-osmosis plant: weather, demand, stops, ageing and faults.
 
 Everything follows from the seed and the time alone, so any stretch of time, at any sampling
 rate, is a view of the same history.
@@ -18,6 +18,8 @@ FaultName = Literal["fouling", "biofouling", "scaling", "leak", "oxidation", "sa
 
 _CYCLE = 4096  # days before the draws repeat
 _CLEANING_STOP = 8 * HOUR
+_SETTLING_DAYS = 8.0
+_DEPOSITS = ("fouling", "biofouling", "scaling")
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Fault:
     onset: int
     days: float
     size: float = 1.0
+    repaired: int | None = None
+    """When a fault that is no deposit is put right."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,22 @@ class SensorFault:
     days: float | None = None
     """How long it takes to drift by ``error`` of the reading. Without this, it sticks."""
     error: float = 0.1
+    calibrated: int | None = None
+    """When it is put right."""
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """What membranes lose with time, and no cleaning brings back."""
+
+    installed: tuple[int, ...]
+    """When each set of membranes went in, in order. A new set has none of the old one's deposit."""
+    water: float = 0.05
+    """The share of the water permeability that is lost in a year."""
+    salt: float = 0.08
+    """The share by which the salt permeability rises in a year."""
+    settling: float = 0.04
+    """How much more water new membranes pass until they have compacted, in their first weeks."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +79,7 @@ class Scenario:
     """When each one ends, in order."""
     restored: float = 1.0
     """The share of fouling and scale that a cleaning removes."""
+    ageing: Ageing | None = None
     season: float = 6.0
     """How far the feed's temperature swings either side of 25 °C, in K."""
     turndown: float = 0.15
@@ -100,17 +121,37 @@ class Scenario:
 
         def grown(at: Times) -> Floats:
             most = 1 if name in ("leak", "salinity") else np.inf
-            own = (fault for fault in self.faults if fault.name == name)
-            parts = (f.size * np.minimum(ramp(at, f.onset, f.days), most) for f in own)
-            return sum(parts, np.zeros(len(at)))
+            total = np.zeros(len(at))
+            for fault in (fault for fault in self.faults if fault.name == name):
+                present = at < (fault.repaired or np.inf)
+                total += present * fault.size * np.minimum(ramp(at, fault.onset, fault.days), most)
+            return total
 
-        if name not in ("fouling", "biofouling", "scaling"):
+        if name not in _DEPOSITS:
             return grown(times)
+        work = dict.fromkeys(self.cleanings, self.restored) | dict.fromkeys(self._replacements, 1.0)
+        ends = np.array(sorted(work), np.int64)
         removed = [0.0]
-        for by_then in grown(np.array(self.cleanings, np.int64)):
-            removed.append(removed[-1] + self.restored * (by_then - removed[-1]))
-        gone: Floats = np.take(removed, np.searchsorted(self.cleanings, times, "right"))
+        for end, by_then in zip(ends, grown(ends), strict=True):
+            removed.append(removed[-1] + work[end] * (by_then - removed[-1]))
+        gone: Floats = np.take(removed, np.searchsorted(ends, times, "right"))
         return grown(times) - gone
+
+    def clean_permeabilities(self, times: Times) -> tuple[Floats, Floats]:
+        """For water and for salt, over those of new membranes that have settled."""
+        if self.ageing is None:
+            return np.ones(len(times)), np.ones(len(times))
+        installed = np.array(self.ageing.installed, np.int64)
+        latest = np.maximum(np.searchsorted(installed, times, "right") - 1, 0)
+        days = np.maximum(times - installed[latest], 0) / DAY
+        unsettled = 1 + self.ageing.settling * np.exp(-days / _SETTLING_DAYS)
+        years = days / 365.25
+        water, salt = (1 - self.ageing.water) ** years, (1 + self.ageing.salt) ** years
+        return unsettled * water, unsettled * salt
+
+    @property
+    def _replacements(self) -> tuple[int, ...]:
+        return self.ageing.installed[1:] if self.ageing else ()
 
     def since_start(self, times: Times) -> Floats:
         """How long the plant has run since its last stop, in ms; negative while it stands."""
@@ -119,7 +160,7 @@ class Scenario:
         begins = (days + hour) * DAY
         stops = np.stack([begins, begins + (1 + 9 * length) * HOUR], axis=1)
         stops = stops[chance < self.stops_per_year / 365.25]
-        cleanings = [(end - _CLEANING_STOP, end) for end in self.cleanings]
+        cleanings = [(end - _CLEANING_STOP, end) for end in self.cleanings + self._replacements]
         stopped, started = np.array(sorted([(-np.inf, -np.inf), *map(tuple, stops), *cleanings])).T
         last = np.searchsorted(stopped, times, "right") - 1
         return np.asarray(times - np.maximum.accumulate(started)[last])

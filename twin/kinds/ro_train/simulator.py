@@ -15,7 +15,7 @@ from twin.asset import Asset
 from twin.frame import DAY, HOUR, MINUTE, Floats, Frame, Times
 from twin.kinds.common.simulation import Simulation, Truth, measure, ramp
 from twin.kinds.ro_train import RoParameters
-from twin.kinds.ro_train.scenario import Fault, Scenario
+from twin.kinds.ro_train.scenario import Ageing, Fault, Scenario
 from twin.kinds.ro_train.stand_ins import stand_ins
 from twin.physics.ro_train import Channel, Feed, Membranes, Operation, Stage
 from twin.spec import quantities as q
@@ -61,11 +61,12 @@ def readings(assets: Mapping[str, Asset], times: Times, scenario: Scenario) -> d
                 spikes = np.flatnonzero(random.random(len(times)) < 0.001)
                 column[spikes] *= random.uniform(0.5, 1.5, len(spikes))
         for fault in (fault for fault in scenario.sensor_faults if fault.asset == name):
-            column, first = frame.columns[fault.signal], np.searchsorted(times, fault.onset)
+            column = frame.columns[fault.signal]
+            wrong = (times >= fault.onset) & (times < (fault.calibrated or np.inf))
             if fault.days:
-                column *= 1 + fault.error * ramp(times, fault.onset, fault.days)
-            elif first < len(times):
-                column[first:] = column[first]
+                column *= 1 + wrong * fault.error * ramp(times, fault.onset, fault.days)
+            elif wrong.any():
+                column[wrong] = column[wrong][0]
         # Now and then the link to the plant is down for five hours.
         lost = scenario.glitches & ((times // (5 * HOUR) + scenario.seed) % 211 == 0)
         frames[name] = frame.rows(~lost)
@@ -73,10 +74,11 @@ def readings(assets: Mapping[str, Asset], times: Times, scenario: Scenario) -> d
 
 
 def demo(asset: Asset, plant: Simulation) -> Truth:
-    """The train fouls from day 40, and the crew cleans it every 110 days."""
+    """The train ages, and fouls from day 40. The crew cleans it every 110 days from day 150."""
     scenario = Scenario(
         faults=(Fault("fouling", plant.start + 40 * DAY, 90),),
-        cleanings=tuple(plant.start + day * DAY for day in (150, 260)),
+        cleanings=tuple(range(plant.start + 150 * DAY, int(plant.times[-1]) + DAY, 110 * DAY)),
+        ageing=Ageing((plant.start,), settling=0.0),
         restored=0.9,
         season=3.0,
     )
@@ -172,22 +174,24 @@ def _as_built(parameters: list[RoParameters], seed: int) -> Membranes:
 
 
 def _aged(new: Membranes, times: Times, scenario: Scenario) -> Iterator[Membranes]:
-    """Each stage with its faults."""
+    """Each stage with its age and its faults."""
     fouling, biofilm, scale, leak, oxidation = (
         scenario.progress(name, times)
         for name in ("fouling", "biofouling", "scaling", "leak", "oxidation")
     )
+    water, salt = scenario.clean_permeabilities(times)
     count = len(new.train.stages)
     for stage in range(count):
         fouled, scaled = 1.0 if stage == 0 else 0.4, scale * (stage == count - 1)
         resistance = 1 + (fouled * (fouling + 0.3 * biofilm) + scaled) / 9
         passage = 1 + 0.15 * oxidation + 0.4 * leak + 0.1 * scaled
+        opened = water * (1 + 0.025 * oxidation)
         blockage = 1 + fouled * (0.15 * biofilm + 0.03 * fouling) + 0.05 * scaled
         yield replace(
             new,
             train=new.train.part(slice(stage, stage + 1)),
-            water_permeability=new.water_permeability * (1 + 0.025 * oxidation) / resistance,
-            salt_permeability=new.salt_permeability * passage,
+            water_permeability=new.water_permeability * opened / resistance,
+            salt_permeability=new.salt_permeability * salt * passage,
             pressure_drop_coefficient=new.pressure_drop_coefficient * blockage,
         )
 
