@@ -15,7 +15,7 @@ from ingest.tags import TagMap
 from service.plant.server import ServerSettings
 from twin.asset import Asset, Event, EventType, Prices
 from twin.engine import Settings
-from twin.frame import DAY, HOUR, MINUTE, SECOND, from_datetime
+from twin.frame import DAY, MINUTE, SECOND, from_datetime
 from twin.spec import quantities as q
 from twin.spec.parameters import Money, Parameters
 
@@ -74,11 +74,11 @@ class PlantTable(Parameters):
 
 
 class TwinTable(Parameters):
-    step: Milliseconds = 5 * MINUTE
+    step: Milliseconds = Settings.step
     """Readings are averaged over this long before the model sees them."""
-    review: Milliseconds = 3 * HOUR
+    review: Milliseconds = Settings.review
     """How often, in the data's time, drift is judged."""
-    learning: Milliseconds = 28 * DAY
+    learning: Milliseconds = Settings.learning
     """How long an asset with no baseline is watched to learn one."""
     interval: Milliseconds = MINUTE
     """How often the service runs the twin."""
@@ -92,8 +92,8 @@ class TwinTable(Parameters):
         if min(self.step, self.interval) < SECOND / 10:
             raise ValueError('step and interval must each be at least "0.1 s"')
         if self.review % self.step or not self.review:
-            raise ValueError("review (3 h unless it is set) must be a whole number of steps")
-        if self.learning < self.review:
+            raise ValueError("review (6 h unless it is set) must be a whole number of steps")
+        if self.learning < self.review and "review" in self.model_fields_set:
             raise ValueError("learning must be at least as long as review")
         return self
 

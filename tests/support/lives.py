@@ -98,7 +98,7 @@ def _life(asset, frame, cycles, others):
 
 
 def train(plant, seed, days=DAYS):
-    """The membranes settle, age and foul. A flow meter drifts in one year; a seal leaks in the next."""
+    """The membranes settle, age and foul. A flow meter drifts, and later a seal leaks."""
     random = np.random.default_rng([seed, 11])
     (asset,) = example(plant).values()
     deposit = str(random.choice(["fouling", "scaling" if plant == "ro_brackish" else "biofouling"]))
@@ -143,7 +143,7 @@ def turbine(seed, days=DAYS):
 
 
 def distiller(seed, days=DAYS):
-    """The tubes keep some hard scale, and the rest is washed out. A demister fails, and is changed."""
+    """The tubes scale, and keep some hard scale. A demister fails, and is changed."""
     random = np.random.default_rng([seed, 13])
     (asset,) = example("med").values()
     cycles, to_limit = _cycles("scaling", random, days)
