@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.exchanger_plants import PRICE, advice_of, every, exactly
 from tests.support.planted import START, day, example, watch, with_parameters, without
+from twin.asset import Event
 from twin.frame import DAY
 from twin.kinds.cartridge_filter.simulator import clogging, simulate
 from twin.kinds.ro_train.simulated_supply import Supply
@@ -69,6 +70,21 @@ def test_cheap_cartridges_are_changed_on_a_day_that_costs_little_more_than_the_b
     advice = advice_of(outcome, "filter", "change_cartridges")
     assert "costs less than waiting" in advice.summary
     assert daily[np.searchsorted(times, advice.due)] < 1.02 * daily.min()
+
+
+@pytest.mark.parametrize("recorded", [True, False])
+def test_each_change_is_listed_ends_the_alarm_and_confirms_its_advice(recorded):
+    changes = [day(100), day(205)]
+    events = [Event(time, "filter", "overhaul") for time in changes] * recorded
+    outcome = run(FILTER, *life(230, changes), events)
+    status = outcome.status("filter")
+    assert [done.time for done in status.cleanings] == pytest.approx(changes, abs=DAY)
+    assert [done.recorded for done in status.cleanings] == [recorded] * 2
+    assert status.baseline[0] == START
+    assert [finding.cleared_at for finding in outcome.findings] == pytest.approx(
+        changes, abs=4 * DAY
+    )
+    assert [advice.outcome.verdict for advice in outcome.advice] == ["confirmed"] * 2
 
 
 def test_cartridges_that_were_spent_before_the_baseline_are_still_advised():

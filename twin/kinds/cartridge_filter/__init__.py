@@ -17,5 +17,7 @@ KIND = Kind(
     causes=CAUSES,
     model=FilterModel,
     links={"train": ("ro_train",)},
+    renewed_by=(),
+    restored_by=("overhaul", "cleaning"),
     calculators=(CALCULATOR,),
 )

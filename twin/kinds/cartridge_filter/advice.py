@@ -7,7 +7,7 @@ import numpy as np
 
 from twin.frame import DAY, Floats, Frame, Mask
 from twin.kinds.cartridge_filter.parameters import CartridgeFilter
-from twin.kinds.common.advice import SECONDS_A_DAY, a_day_of, in_money, recent
+from twin.kinds.common.advice import SECONDS_A_DAY, a_day_of, in_money, recent, stands
 from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
@@ -15,17 +15,18 @@ from twin.spec.model import AdviceContext
 _TREND_DAYS, _FEWEST_DAYS = 14, 3
 _BASELINE_DAYS = 28  # the first set has run for about as long before its days are kept
 _AHEAD = np.arange(366)  # days
+_NOTICE = 14  # days
 _FAST = 14  # days: cartridges that double their drop sooner show trouble upstream
 
 
 def advise(context: AdviceContext) -> list[Recommendation]:
     parameters, prices = cast(CartridgeFilter, context.model.parameters), context.model.asset.prices
-    changes = [event.time for event in context.events if event.type in ("overhaul", "cleaning")]
+    changes = [e.time for e in context.events if e.type in context.model.asset.kind.restored_by]
     known = context.days.rows(context.days.column("corrected_drop") > 0)
     days = known.between(max(changes, default=None), None)
     drop, most = recent(days, "pressure_drop", 1), parameters.max_pressure_drop
-    doubtful = "loading" in context.drift and context.drift["loading"].held
-    if not len(days) or doubtful or not ("clogging" in context.causes or drop >= most):
+    drift, alarming = context.drift.get("loading"), "clogging" in context.causes or drop >= most
+    if not (len(days) and drift) or drift.held or not (alarming or drift.change > drift.band):
         return []
 
     # The baseline's cartridges may have been in use for weeks, so fresher ones set the clean drop.
@@ -44,6 +45,9 @@ def advise(context: AdviceContext) -> list[Recommendation]:
         waits["a change costs less than waiting"] = _cheapest(*losses, age, parameters.change_cost)
     reason = min(waits, key=waits.__getitem__)
     wait = waits[reason]
+    # Cheap cartridges are due before their drop is worth an alarm.
+    if not (stands(context, "change", _NOTICE / (wait + 1)) or alarming):
+        return []
 
     summary = f"The filter loses {_bar(drop)}, and may lose {_bar(most)}."
     details = {"pressure_drop_bar": round(q.PRESSURE.from_si(drop), 3)}

@@ -40,5 +40,6 @@ CAUSES = (
         moves={"loading": RISES},
         action="change_cartridges",
         remedy="Plan a change of the cartridges.",
+        deposit=True,
     ),
 )

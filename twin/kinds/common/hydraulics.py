@@ -29,6 +29,7 @@ def pressure(
         accuracy=Tolerance(0.03 * _BAR, 0.003),
         plausible=(-1.1 * _BAR, 150 * _BAR),
         required=required,
+        steady=Tolerance(_BAR, 0.05),
         expected=expected,
         assumed_accuracy=Tolerance(0.5 * _BAR),
     )

@@ -89,7 +89,7 @@ def _inspection(context: AdviceContext) -> Recommendation | None:
     """One inspection serves for a stalled rotor and for debris."""
     losses, powers = [], []
     if drift := _moved(context, "mixing", "mixing"):
-        loss, power = _mixing(context, drift)
+        loss, power = _mixing(context, drift.value, drift.baseline)
         losses, powers = [loss], [power]
     for side, efficiency in ("hp", _booster_efficiency(context)), ("lp", _USUAL_PUMP_EFFICIENCY):
         if grown := _moved(context, "blockage", f"corrected_{side}_drop"):
@@ -104,10 +104,9 @@ def _inspection(context: AdviceContext) -> Recommendation | None:
     return replace(advice, due=context.time if drift else None)
 
 
-def _mixing(context: AdviceContext, drift: Drift) -> tuple[str, float]:
-    """The train is solved for the same flows with today's mixing, and with the baseline's."""
-    sound = drift.value - drift.change
-    loss = f"The mixing is {q.FRACTION.show(drift.value)}, up from {q.FRACTION.show(sound)}"
+def _mixing(context: AdviceContext, mixing: float, sound: float) -> tuple[str, float]:
+    """The train is solved for the same flows with today's mixing, and with the sound one."""
+    loss = f"The mixing is {q.FRACTION.show(mixing)}, up from {q.FRACTION.show(sound)}"
     if (train := context.links.get("train")) is None:
         return f"{loss}.", math.nan
     flow, recovery, temperature, raw = (
@@ -115,7 +114,7 @@ def _mixing(context: AdviceContext, drift: Drift) -> tuple[str, float]:
         for name in ("inflow", "recovery", "inlet_temperature", "feed_salinity")
     )
     leakage = cast(PressureExchanger, context.model.parameters).rated_leakage
-    ratio = np.asarray(physics.salinity_ratio(recovery, np.array([drift.value, sound]), leakage))
+    ratio = np.asarray(physics.salinity_ratio(recovery, np.array([mixing, sound]), leakage))
     membranes = cast(RoTrain, train.model).present(train)
     water = membranes.train.water
     feed = Feed(flow, temperature, water.salinity_of_solids(water.dissolved_solids(raw) * ratio))
@@ -144,12 +143,14 @@ def _flows(context: AdviceContext) -> Recommendation | None:
     if "underflush" not in context.causes or not overflush < 0:
         return None
     loss = f"The LP inlet's flow is {q.FRACTION.show(-overflush)} below the HP outlet's."
-    power, drift = math.nan, context.drift.get("mixing")
-    if "mixing" not in context.causes and drift and not drift.held and drift.change > 0:
-        more, power = _mixing(context, drift)
+    # The indicator leaves out what the overflush explains, which is the loss here.
+    now, sound = recent(context.days, "actual_mixing"), context.baseline["actual_mixing"]
+    power = math.nan
+    if "mixing" not in context.causes and now > sound:
+        more, power = _mixing(context, now, sound)
         loss = f"{loss} {more}"
     advice = _priced(context, "adjust", loss, power, _remedy(context, "underflush"))
-    mixing = [drift.value, drift.value - drift.change] if drift and power > 0 else None
+    mixing = [now, sound] if power > 0 else None
     return replace(
         advice, basis={"signal": "overflush", "from": overflush, "to": 0, "mixing": mixing}
     )
@@ -158,5 +159,5 @@ def _flows(context: AdviceContext) -> Recommendation | None:
 def flush_gain(context: AdviceContext, followed: Followed) -> Gain:
     """The saving was promised for less mixing, so that is what is measured."""
     if mixing := followed.advice.basis["mixing"]:
-        followed = replace(followed, restores={"mixing": (mixing[0], mixing[1])})
+        followed = replace(followed, restores={"actual_mixing": (mixing[0], mixing[1])})
     return followed.restored(context.days)

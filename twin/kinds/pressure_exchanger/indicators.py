@@ -20,7 +20,7 @@ def _drop(side: str, offset: float) -> Indicator:
         worse=RISES,
         needs=(),
         relative=False,
-        model_error=0.03 * _BAR,
+        model_error=0.75 * offset,  # the two gauges' zeros wander apart
         # The square law is applied to the offset too, and the true power lies from 1.8 to 2.
         error_growth={f"log_{side}_flow": 2 * offset + 0.15 * _BAR},
     )
@@ -62,7 +62,7 @@ INDICATORS = (
         worse=RISES,
         needs=(),
         relative=False,
-        model_error=0.004,
+        model_error=0.01,  # two probes that foul apart by 0.7 % move it by this much
         # The rotor turns with the flow, and each duct's mixing zone changes with its speed.
         # Less flushing leaves more brine in the ducts, which is no fault of the rotor.
         error_growth={"log_hp_flow": 0.04, "overflush": 0.6},

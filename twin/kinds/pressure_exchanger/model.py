@@ -60,9 +60,11 @@ class ExchangerModel(Model[PressureExchanger]):
         leak, pumped = instruments.leak.read(signals), signals["train.pump.flow"]
         leaving = signals["hp_outlet_flow"] + signals["lp_outlet_flow"]
         temperature = first_known(signals["train.feed_temperature"], q.ZERO_CELSIUS + 25)
+        mixing = physics.mixing(solids["raw"], solids["pressurised"], solids["brine"])
         values = {
             "leakage": leak / flow.hp_inlet,
-            "mixing": physics.mixing(solids["raw"], solids["pressurised"], solids["brine"]),
+            "mixing": mixing,
+            "actual_mixing": mixing,
             "corrected_hp_drop": physics.drop_at(hp_drop, flow.hp_inlet, calibration["hp_flow"]),
             "corrected_lp_drop": physics.drop_at(lp_drop, flow.lp_inlet, calibration["lp_flow"]),
             "overflush": flow.lp_inlet / flow.hp_outlet - 1,

@@ -52,6 +52,7 @@ OUTPUTS = (
     Output("expected_efficiency", PERCENT, "The efficiency of a healthy exchanger at these flows"),
     Output("recovered_power", q.POWER, "The hydraulic power given to the feed"),
     Output("salinity_increase", PERCENT, "How much saltier the membranes' feed is than raw water"),
+    Output("actual_mixing", PERCENT, "The mixing with what today's flow and overflush add"),
     Output("leakage_flow", q.FLOW, "From the high-pressure side to the low-pressure side"),
     Output("hp_drop", q.PRESSURE_DIFFERENCE, "From the HP inlet to the HP outlet"),
     Output("lp_drop", q.PRESSURE_DIFFERENCE, "From the LP inlet to the LP outlet"),
