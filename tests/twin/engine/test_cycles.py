@@ -25,7 +25,8 @@ def weekday_log(frames):
 def fast_biofouling(events=()):
     """The pressure drop rises by 90 % in each fortnight."""
     planted = (Fault("biofouling", day(30), 14, size=6),)
-    assets, frames = train("ro_train", 200, faults=planted, cleanings=FORTNIGHTLY, glitches=False)
+    quiet = {"glitches": False, "stops_per_year": 0}
+    assets, frames = train("ro_train", 208, faults=planted, cleanings=FORTNIGHTLY, **quiet)
     return watched(assets, weekday_log(frames), events)
 
 

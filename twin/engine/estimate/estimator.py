@@ -87,7 +87,8 @@ class Estimator:
         prior = self._prior(space, self.filter, observation)
         innovation = prior.innovation
         large = np.abs(innovation.residual) > space.indicators.least
-        if (large & (np.abs(innovation.scores) > _SURPRISE)).any():
+        surprises = (large & (np.abs(innovation.scores) > _SURPRISE)).any()
+        if surprises or (self.waiting and self._goes_on(space, innovation)):
             self.waiting.append(observation)
             lasted = observation.time - self.waiting[0].time
             if len(self.waiting) >= PERSISTENCE and lasted >= PERSISTS_FOR:
@@ -123,10 +124,23 @@ class Estimator:
         """Of the first observation at or after that time."""
         return bisect_left(self.observations, time, key=lambda observation: observation.time)
 
+    def _goes_on(self, space: StateSpace, innovation: Innovation) -> bool:
+        """Whether it lies nearer to the last surprise than to the prediction.
+
+        The prediction grows less sure while observations wait, so it need not surprise by itself.
+        """
+        last = self.innovation(space, self.waiting[-1])
+        row = np.nan_to_num(np.abs(last.scores)).argmax()
+        return bool(innovation.residual[row] / last.residual[row] > 0.5)
+
     def _release(self, space: StateSpace, *, lasting: bool) -> None:
         """Take in those that waited, without the levels that stand alone."""
         waiting, self.waiting = self.waiting, []
-        scores = np.array([self.innovation(space, each).scores for each in waiting])
+        innovations = [self.innovation(space, each) for each in waiting]
+        scores = np.array([each.scores for each in innovations])
+        if lasting:
+            residuals = np.array([each.residual for each in innovations])
+            scores = np.nan_to_num(residuals / median(residuals / scores))
         usual = median(scores) * lasting
         alone = np.abs(scores - usual) > (np.maximum(_SURPRISE, np.abs(usual)) if lasting else _ODD)
         for observation, odd in zip(waiting, alone, strict=True):
