@@ -109,7 +109,7 @@ def test_after_an_import_what_follows_and_what_is_still_active_are_notified(tmp_
 
 def test_a_restart_goes_on_from_the_watermark_and_tells_of_the_outage(tmp_path, hook, rows_fed):
     bench = Bench(write_plant(tmp_path, webhook=hook[0]), T0)
-    raw = simulate(bench.plant, end=day(56))
+    raw = simulate(bench.plant, end=day(60))
     with bench:
         bench.deliver(raw.between(None, day(50)))
         bench.runner.save()

@@ -71,7 +71,10 @@ class AdviceContext:
     model: Model[Any]
     calibration: Calibration
     days: Frame
-    """Daily means in steady running of the signals, indicators and outputs: up to two years."""
+    """Daily medians in steady running of the signals, indicators and outputs: up to two years.
+
+    Wrong instruments are corrected, and indicators are referred to the baseline's conditions.
+    """
     baseline: Mapping[str, float]
     """The baseline's medians of the same."""
     drift: Mapping[str, Drift]

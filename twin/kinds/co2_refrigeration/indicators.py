@@ -38,7 +38,8 @@ INDICATORS = (
         needs=("ambient_temperature", _LOAD),
         relative=False,
         model_error=0.6,
-        error_growth={"ambient_temperature": 0.04, "discharge_pressure": 2e-7, "outlet_doubt": 5.0},
+        # Near the critical point a bar more can narrow it by over half a kelvin.
+        error_growth={"ambient_temperature": 0.04, "discharge_pressure": 3e-6, "outlet_doubt": 5.0},
     ),
     Indicator(
         "evaporator_approach",

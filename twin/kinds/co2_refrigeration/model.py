@@ -22,6 +22,7 @@ from twin.spec.quantities import ATMOSPHERE
 
 _LEAST_LIFT = 5e5  # Pa: with less, the pressures are only equalising after a stop
 _LEAST_POWER = 300.0  # W: crankcase heaters and controls
+_MOST_DOUBT = 0.05  # of the cooling: half the power balance's limit
 # The cooler whose outlet answers most to the pressure: its coolant warms in counterflow, and its
 # approach is wider than the thermometers show.
 _WARMING, _HIDDEN_APPROACH = 10.0, 0.5  # K
@@ -103,11 +104,13 @@ class Co2Plant(Model[Co2Parameters]):
 
         doubt = self._outlet_doubt(now)
         by_heat_meter = "refrigerant_flow" not in signals and not self._has_thermometers
+        # Near the critical point a heat meter says too little of the flow to check the power by.
+        unsure = (doubt > _MOST_DOUBT) & ("refrigerant_flow" not in signals)
         cooling = now.flow * cycle.cooling
         metered = signals["power"] - now.flow * cycle.expander_work
         values |= {
             "superheat": now.superheat,
-            "power_balance": now.power_balance,
+            "power_balance": np.where(unsure, np.nan, now.power_balance),
             "cop": first_known(cooling / metered, cycle.cooling / now.net_power(cycle, 1.0)),
             "cooling_delivered": cooling,
             "recoverable_heat": now.flow * cycle.heat_above(self.parameters.recovery_temperature),

@@ -140,7 +140,7 @@ def _net_power(
     membrane, area = plant.worn(today["water_permeability"], today.get("salt_permeability", np.nan))
     membrane = membrane.at(reading.temperature)
     if "exchanger_efficiency" in today:  # it moves with the pressure, so it is those days' own
-        today["exchanger_efficiency"] = recent(context.days, "exchanger_efficiency")
+        today["exchanger_efficiency"] = means["exchanger_pressure"] / means["diluted_pressure"]
     efficiencies = {
         n: today[n] for n in ("turbine_efficiency", "exchanger_efficiency") if n in today
     }

@@ -70,8 +70,9 @@ def test_a_dear_cleaning_waits_for_the_limit_and_no_longer():
     due = advice.due
     twin.feed({"seawater": frame(FOULING, LIMIT_DAY + 10).between(day(100), due)})
     read = twin.status("seawater").indicators["water_permeability"]
-    assert -10 < read.change < -9
-    assert true_change(due) == pytest.approx(read.change, abs=read.band / 2)
+    from_baseline = read.change + read.ageing.change
+    assert -10 < from_baseline < -9
+    assert true_change(due) == pytest.approx(from_baseline, abs=read.band / 2)
 
 
 def test_a_cheap_cleaning_is_due_when_the_losses_have_paid_for_it():
