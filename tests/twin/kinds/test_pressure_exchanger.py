@@ -62,6 +62,13 @@ def test_any_probe_shows_a_stalled_rotor_and_the_membranes_hold_still(without, a
     assert permeability == pytest.approx(permeability[0], rel=0.005)
 
 
+def test_a_train_is_watched_with_its_exchangers_probes_alone():
+    probes = dict.fromkeys(("lp_inlet_conductivity", "hp_inlet_conductivity"), "mS/cm")
+    assets = plant(["AT-200"], exchanger=probes)
+    truth = simulate(assets, TIMES, seasons(TIMES, fouling=0.1 * ramp(TIMES, day(30), 30)))
+    assert watch(assets, TIMES, truth).causes == {("train", "fouling")}
+
+
 def test_with_no_probe_the_rated_mixing_is_assumed_and_the_train_says_so():
     assets = plant(["AT-250"])
     truth = simulate(assets, FEW, Scenario())

@@ -69,7 +69,7 @@ class QualityFilter:
             in_use[:, list(instrument_map.own[name].values())] |= operation[name].settled[:, None]
             signals = instrument_map.signals(name, aligned.values)
             for signal, rows in models[name].contradicted(signals).items():
-                contradicted[:, instrument_map.own[name][signal]] |= rows & running
+                contradicted[:, instrument_map.inputs[name][signal]] |= rows & running
 
         contradicted &= ~instrument_map.assumed
         doubtful, faulty = self.instruments.check(
