@@ -15,8 +15,11 @@ GRACE = 15 * MINUTE
 
 # What each of the service's plant-wide alarms brings about, the most basic first.
 _CONSEQUENCES = {
+    "disk_full": ("disk_error", "store_down", "stale_twin", "spool_full", "broker_down", "no_data"),
+    "disk_error": ("stale_twin", "spool_full", "broker_down", "no_data"),
     "store_down": ("stale_twin", "spool_full"),
     "spool_full": ("no_data",),
+    "duplicate_client_id": ("broker_down", "no_data"),
     "broker_down": ("no_data",),
     "no_data": ("no_data",),
 }

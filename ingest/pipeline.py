@@ -77,6 +77,7 @@ class Pipeline:
         self._full: str | None = None
         self._reported: dict[str, str | int | None] = {}
         self._next_report = 0.0
+        self._report_written = True
 
     def run(self, stop: Stop) -> None:
         """Ingest until told to stop, then store what has arrived if the store is up."""
@@ -149,16 +150,26 @@ class Pipeline:
             "broker_error": self._subscriber.error,
             "store_error": self._drain.error,
             "full": self._full,
+            "contested": self._subscriber.contested,
         }
         if self._subscriber.subscribed:
             facts["topics"] = self._topics
         if facts == self._reported and time.monotonic() < self._next_report:
             return
-        for name in "broker_error", "full":
+        for name in ["contested"] if facts["contested"] else ["broker_error", "full"]:
             if facts[name] and facts[name] != self._reported.get(name):
-                log.warning("no readings are being taken: %s", facts[name])
+                harm = (
+                    "readings are being lost"
+                    if name == "contested"
+                    else "no readings are being taken"
+                )
+                log.warning("%s: %s", harm, facts[name])
         self._reported, self._next_report = facts, time.monotonic() + _HEARTBEAT
         try:
             self._spool.note(**facts, updated=wall_clock())
         except sqlite3.Error as error:
-            log.warning("the ingestion's status cannot be written: %s", error)
+            if self._report_written:
+                log.warning("the ingestion's status cannot be written: %s", error)
+            self._report_written = False
+        else:
+            self._report_written = True

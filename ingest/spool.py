@@ -57,6 +57,8 @@ class Status:
     store_error: str | None = None
     full: str | None = None
     """Why no more messages are being taken, if so."""
+    contested: str | None = None
+    """Why another client seems to have its client id, and so part of its messages."""
     last_message: int | None = None
     received: int = 0
     waiting: int = 0

@@ -9,6 +9,7 @@ from typing import Literal
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from alarms.ledger import wall_clock
 from alarms.notify import Notifier
 from ingest.mqtt.publisher import Publisher
 from ingest.settings import MqttSettings
@@ -20,6 +21,7 @@ from service.runtime.parts import Parts, chosen_groups, open_parts
 from service.runtime.threads import shared_fairly
 from service.runtime.watchdog import Watchdog
 from service.site import Site
+from service.site.disk import Disk, blaming_a_full_disk
 from twin.errors import InputError
 from twin.frame import HOUR, MINUTE
 
@@ -51,10 +53,14 @@ def running(
     watched = [] if role == "ingest" else chosen_groups(site.plant, assets)
     with ExitStack() as stack:
         stack.enter_context(shared_fairly())
+        stack.enter_context(blaming_a_full_disk(site.directory.path))
+        disk = Disk(site.directory.path)
+        if site.directory.path.is_dir():
+            disk.check(wall_clock())  # On a full disk, the reserve lets it start and say so.
         stack.enter_context(site.directory.claimed())
         listener, url = stack.enter_context(bound(site.server, any_port=any_port))
         tokens = stack.enter_context(closing(Tokens(site.directory.tokens)))
-        parts = stack.enter_context(open_parts(site, watched, ingests=role != "twin"))
+        parts = stack.enter_context(open_parts(site, watched, ingests=role != "twin", disk=disk))
         ingestion = None
         if parts.spool:
             ingestion = stack.enter_context(ingesting(site, parts.store, parts.spool, worker))
@@ -98,10 +104,13 @@ def _scheduled(parts: Parts, notifier: Notifier, ingestion: Ingestion | None) ->
 
     def every(period: int, job: Callable[[], None], after: int | None = None) -> None:
         first = datetime.now(UTC) + timedelta(milliseconds=period if after is None else after)
-        scheduler.add_job(job, "interval", seconds=period / 1000, next_run_time=first)
+        scheduler.add_job(
+            parts.writing()(job), "interval", seconds=period / 1000, next_run_time=first
+        )
 
     every(runner.period, Watchdog(parts).check)
     every(runner.period, notifier.run)
+    every(HOUR, partial(upkeep.archive, parts), after=MINUTE)
     if ingestion:
         every(runner.period, ingestion.revive)
     if runner.groups:
@@ -116,4 +125,5 @@ def _scheduled(parts: Parts, notifier: Notifier, ingestion: Ingestion | None) ->
     finally:
         runner.stopping.set()
         scheduler.shutdown()
-        runner.save()
+        with parts.writing():
+            runner.save()

@@ -6,20 +6,22 @@ It is one SQLite file, which any number of threads and processes may share.
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from hashlib import blake2b
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import orjson
 
 from alarms.alarm import PLANT
 from alarms.ledger.advice_book import AdviceBook
 from alarms.ledger.alarm_book import AlarmBook
+from alarms.ledger.archive import Archive
 from alarms.ledger.database import JSON_OPTIONS, Database, NotFoundError, text
 from alarms.ledger.event_book import EventBook
+from alarms.ledger.following import LONGEST_SLACK
 from alarms.ledger.memos import Memos
 from alarms.ledger.outbox import Outbox
-from alarms.ledger.recomputation import Recomputation
+from alarms.ledger.recomputation import NEVER, Recomputation
 from alarms.lifecycle import RefusedError
 from alarms.records import Record
 from alarms.settings import AlarmSettings
@@ -34,6 +36,22 @@ def wall_clock() -> int:
     return time.time_ns() // 1_000_000
 
 
+class _Synced(NamedTuple):
+    """What an asset's record was last brought into line with."""
+
+    findings: dict[int, int]
+    """For the hash of each, when it was raised."""
+    advice: int
+    mode: tuple[bool, bool]
+
+    def same_before(self, earlier: "_Synced | None") -> int:
+        """Alarms that ended before this time need not be compared again."""
+        if earlier is None or earlier.mode != self.mode:
+            return NEVER
+        changed = self.findings.items() ^ earlier.findings.items()
+        return min((raised_at for _, raised_at in changed), default=-NEVER) - LONGEST_SLACK
+
+
 class Ledger:
     def __init__(
         self,
@@ -42,7 +60,7 @@ class Ledger:
         clock: Callable[[], int] = wall_clock,
     ) -> None:
         self._db = Database(path, clock)
-        self._synced: dict[str, bytes] = {}
+        self._synced: dict[str, _Synced] = {}
         self.now = clock
         self.transaction = self._db.transaction
         self.alarms = AlarmBook(self._db, settings or AlarmSettings())
@@ -50,6 +68,7 @@ class Ledger:
         self.advice = AdviceBook(self._db, self.events)
         self.outbox = Outbox(self._db)
         self.memos = Memos(self._db)
+        self.archive = Archive(self._db, path.with_name("archive"))
 
     def sync(
         self,
@@ -71,28 +90,31 @@ class Ledger:
         """
         found, advised = _by_asset(findings), _by_asset(advice)
         past = past or Recomputation()
-        digests = {
-            asset: blake2b(
-                orjson.dumps(
-                    [found[asset], advised[asset], live, past.waiting], option=JSON_OPTIONS
-                )
-            ).digest()
+        synced = {
+            asset: _Synced(
+                {_hash(finding): finding.raised_at for finding in found[asset]},
+                _hash(advised[asset]),
+                (live, past.waiting),
+            )
             for asset in assets
         }
-        changed = [asset for asset, digest in digests.items() if self._synced.get(asset) != digest]
+        changed = [asset for asset, now in synced.items() if self._synced.get(asset) != now]
         if not changed:
             return
         with self.transaction():
-            raised = False
+            raised, archived = False, self.archive.edges()
             for asset in changed:
-                raised |= self.alarms.sync(asset, found[asset], notify_since, past)
+                same = synced[asset].same_before(self._synced.get(asset))
+                edge = max(past.edge, archived.get(asset, NEVER), same)
+                recent = [f for f in found[asset] if f.cleared_at is None or f.cleared_at >= edge]
+                raised |= self.alarms.sync(asset, recent, notify_since, replace(past, edge=edge))
                 self.advice.sync(asset, advised[asset], notify_since, past)
                 if live:
                     self.alarms.confirm(asset)
                     self.advice.confirm(asset)
             if raised:
                 self.alarms.settle()
-        self._synced.update(digests)
+        self._synced.update(synced)
 
     def keep_only(self, assets: Iterable[str]) -> None:
         """End the alarms and advice of assets that have left the plant file, as no twin will."""
@@ -118,6 +140,7 @@ class Ledger:
         with self.transaction():
             self.log(by, "renamed", f"asset {new}", new, f"It was {old}.")
             alarms, advice = self.alarms.rename(old, new), self.advice.rename(old, new)
+            self.archive.rename(old, new)
             return alarms, advice, self.events.rename(old, new)
 
     def log(self, who: str, action: str, subject: str, asset: str, note: str = "") -> None:
@@ -134,6 +157,10 @@ class Ledger:
 
     def close(self) -> None:
         self._db.close()
+
+
+def _hash(verdict: object) -> int:
+    return hash(orjson.dumps(verdict, option=JSON_OPTIONS))
 
 
 def _by_asset(verdicts: Sequence[_Verdict]) -> defaultdict[str, list[_Verdict]]:

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from alarms import lifecycle
 from alarms.alarm import PLANT, Alarm, Source
 from alarms.ledger import following
-from alarms.ledger.database import SERVICE, Database, text
+from alarms.ledger.database import CLEARED_AT, SERVICE, Database, text
 from alarms.ledger.recomputation import Recomputation
 from alarms.lifecycle import RANK, RefusedError
 from alarms.reasons import Reason
@@ -138,7 +138,9 @@ class AlarmBook:
         self, asset: str, findings: Sequence[Finding], notify_since: int | None, past: Recomputation
     ) -> bool:
         """Follow an asset's findings. Return whether any alarm is new, and so yet to be settled."""
-        stored = self._where("asset = ? AND source = 'twin' ORDER BY id", asset)
+        stored = self._where(
+            f"asset = ? AND source = 'twin' AND {CLEARED_AT} >= ? ORDER BY id", asset, past.edge
+        )
         spans = [following.alarm_span(alarm, past.fixed_before) for alarm in stored]
         pairing = past.pair(spans, list(map(following.finding_span, findings)))
         for alarm in (stored[old] for old in pairing.retracted if not stored[old].retracted):
@@ -188,7 +190,11 @@ class AlarmBook:
         """Work out what is suppressed, end the shelves whose time is up, make the calls owed."""
         with self._db.transaction():
             now, idle = self._db.now(), self.out_of_service()
-            alarms = self._where(f"{_PRESENT} OR ended_at > ?", now - GRACE)
+            alarms = self.present()
+            # Of those that have ended, only one that still explains another has any effect.
+            leaders = {a.explained_by for a in alarms if a.explained_by} - {a.id for a in alarms}
+            for leader in sorted(leaders):
+                alarms += self._where("id = ? AND ended_at > ?", leader, now - GRACE)
             muted = {a.id for a in alarms if self._settings.suppresses(a.finding)}
             explained = explanations(
                 alarm

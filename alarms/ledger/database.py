@@ -54,7 +54,15 @@ _FORMAT_2 = """
 CREATE TABLE memos (
     topic TEXT NOT NULL, asset TEXT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (topic, asset))
 """
-_MIGRATIONS = _FORMAT_1, _FORMAT_2
+CLEARED_AT = f"coalesce(json_extract(body, '$.finding.cleared_at'), {_LARGEST_ID})"
+"""When an alarm's condition ended, in SQL. One that has not ended comes after all others."""
+_FORMAT_3 = f"""
+DROP INDEX IF EXISTS alarms_by_asset;
+CREATE INDEX alarms_by_asset ON alarms (asset, source, {CLEARED_AT});
+DROP INDEX IF EXISTS alarms_by_state;
+CREATE INDEX alarms_by_state ON alarms (state, asset)
+"""
+_MIGRATIONS = _FORMAT_1, _FORMAT_2, _FORMAT_3
 """Each leads from the format before it to its own."""
 VERSION = len(_MIGRATIONS)
 

@@ -11,6 +11,7 @@ from twin.frame import DAY, HOUR
 from twin.verdicts import Finding
 
 QUICK_CAUSES = ("high_limit", "low_limit", "no_data")
+LONGEST_SLACK = 3 * DAY
 
 
 def is_news(time: int | None, notify_since: int | None) -> bool:
@@ -81,7 +82,7 @@ def finding_span(finding: Finding) -> Span:
     """A drift is known by its cause, since late data may change which indicator shows it first."""
     quick = finding.cause in QUICK_CAUSES
     key = finding.cause, finding.sensor, finding.indicator if quick else None
-    slack = HOUR if quick else 3 * DAY
+    slack = HOUR if quick else LONGEST_SLACK
     return Span(key, finding.indicator, finding.raised_at, finding.cleared_at, slack)
 
 

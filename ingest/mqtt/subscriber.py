@@ -5,6 +5,7 @@ import random
 import select
 import socket
 import time
+from collections import deque
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -24,6 +25,7 @@ log = logging.getLogger(__name__)
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.2, 15.0  # seconds between attempts to connect
 _NEVER_EXPIRES = 2**32 - 1
 _WINDOW = 2000  # unacknowledged messages, where the protocol lets the client say
+_TAKEOVERS, _TAKEOVERS_WITHIN = 4, 120.0  # seconds
 _CLOSED = (
     "closed the connection: it stopped, it wants TLS, a client certificate or WebSockets, or "
     "another client has the same client_id"
@@ -59,6 +61,9 @@ class Subscriber:
         self._address = address(settings)
         self._options = _session_options(bool(client_id)) if settings.protocol == "5" else {}
         self._refusal: str | None = None
+        self._client_id = client_id
+        self._accepted = False
+        self._closed_at: deque[float] = deque(maxlen=_TAKEOVERS)
         self._pause, self._next_attempt = _FIRST_PAUSE, 0.0
         self._client = build(_BufferedClient, settings, client_id, lasting=bool(client_id))
         self._client.on_connect = self._on_connect
@@ -67,6 +72,21 @@ class Subscriber:
     @property
     def _socket(self) -> BufferedSocket | None:
         return cast(BufferedSocket | None, self._client.socket())
+
+    @property
+    def contested(self) -> str | None:
+        """Why another client seems to have the same id, if one does.
+
+        A broker closes a client's connection when another connects with its id. Unlike one that
+        restarts, it then accepts the very next attempt, and so the two take turns.
+        """
+        recent = [at for at in self._closed_at if time.monotonic() - at < _TAKEOVERS_WITHIN]
+        if len(recent) < _TAKEOVERS or not self._client_id:
+            return None
+        return (
+            f"the broker at {self._address.host}:{self._address.port} keeps closing the connection "
+            f"and accepting it again, as when another client has the client id {self._client_id!r}"
+        )
 
     def poll(self, seconds: float) -> list[Message]:
         """Whatever has arrived, after waiting up to so long for anything to."""
@@ -96,7 +116,7 @@ class Subscriber:
     def disconnect(self) -> None:
         """The broker keeps what was not acknowledged. The next ``poll`` connects again."""
         self._client.disconnect()
-        self.subscribed = False
+        self.subscribed = self._accepted = False
 
     def _connect(self) -> BufferedSocket | None:
         if time.monotonic() >= self._next_attempt:
@@ -110,7 +130,11 @@ class Subscriber:
         return self._socket
 
     def _lost(self, why: str) -> None:
-        self.subscribed = False
+        if self._accepted:
+            self._closed_at.append(time.monotonic())
+        elif why != _CLOSED:
+            self._closed_at.clear()
+        self.subscribed = self._accepted = False
         self._set_error(self._refusal or why)
         self._refusal = None
         # Jitter keeps a fleet from returning to a restarted broker all at once.
@@ -126,6 +150,7 @@ class Subscriber:
         if code.is_failure:
             self._refusal = f"refused the connection: {code}; check mqtt.username and its password"
             return
+        self._accepted = True
         # Subscribed anew each time, since the broker may have lost the session.
         if self._dropped:
             client.unsubscribe(self._dropped)

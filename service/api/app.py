@@ -1,5 +1,6 @@
 """The application: its routes, its answers to bad requests, and the console's files."""
 
+import sqlite3
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
@@ -46,6 +47,13 @@ async def _unavailable(_: Request, error: Exception) -> Response:
     return _problem(503, str(error))
 
 
+async def _not_written(request: Request, error: Exception) -> Response:
+    assert isinstance(error, sqlite3.OperationalError)
+    parts: Parts = request.app.state.parts
+    parts.disk.failed(error, parts.ledger.now())
+    return _problem(503, f"the service's data directory cannot be used: {error}")
+
+
 async def _refuse_malformed(_: Request, error: Exception) -> Response:
     """One sentence, like every other refusal, and without an echo of what was sent."""
     assert isinstance(error, RequestValidationError)
@@ -73,6 +81,7 @@ def create_app(parts: Parts, tokens: Tokens) -> FastAPI:
     app.add_middleware(Guard, settings=parts.site.server)
     app.add_exception_handler(InputError, _refuse)
     app.add_exception_handler(StoreUnavailable, _unavailable)
+    app.add_exception_handler(sqlite3.OperationalError, _not_written)
     app.add_exception_handler(RequestValidationError, _refuse_malformed)
 
     for module in assets, series, alarms, maintenance, what_if, quality, health, access:

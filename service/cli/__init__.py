@@ -5,6 +5,7 @@ Each module here registers its commands and imports what they need only when the
 """
 
 import os
+import sqlite3
 import sys
 
 from service.cli.app import build
@@ -22,6 +23,9 @@ def main() -> None:
     except BrokenPipeError:
         # The reader has what it wanted, as with `| head`. Python would complain again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except sqlite3.OperationalError as error:
+        print(f"error: the data directory cannot be used: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}", file=sys.stderr)

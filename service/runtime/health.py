@@ -10,7 +10,7 @@ from service.runtime.parts import Parts
 from twin.frame import MINUTE, SECOND
 
 STALE_AFTER = 3
-"""Intervals in which the twin has not got on."""
+"""Intervals in which the twin has not advanced."""
 _LONGEST_CHUNK = 2 * MINUTE
 _LONGEST_HEARTBEAT = 30 * SECOND
 
@@ -18,7 +18,13 @@ REMEDIES = {
     "broker_down": "Check the broker, the network to it, and the login under [mqtt].",
     "store_down": "Check the database and its disk. Readings wait in the spool meanwhile.",
     "spool_full": "Bring the database back, or free disk space, before the broker's queue fills.",
-    "stale_twin": "No new drift can be found until this is mended. The service's log says more.",
+    "disk_full": "Free some space on that disk. The broker holds new messages meanwhile.",
+    "disk_error": "Check that disk, and that the service's user may write to it.",
+    "duplicate_client_id": (
+        "Stop the other client, or give each its own mqtt.client_id or --worker. A copy of a data "
+        "directory has the id of the original. Import the readings that were missed."
+    ),
+    "stale_twin": "No new drift can be found until this is fixed. The service's log says more.",
 }
 
 
@@ -33,6 +39,9 @@ def troubles(parts: Parts) -> list[Trouble]:
     found = [*_of_twin(parts), *(_of_ingestion(status, parts.ledger.now()) if status else ())]
     if error := parts.runner.store_error or (status and status.store_error):
         found.insert(0, Trouble("store_down", f"The database cannot be used: {error}"))
+    if fault := parts.disk.fault:
+        cause = "disk_full" if fault.full else "disk_error"
+        found.insert(0, Trouble(cause, parts.disk.describe(fault)))
     return found
 
 
@@ -54,6 +63,8 @@ def _of_ingestion(status: Status, now: int) -> Iterator[Trouble]:
         yield Trouble("spool_full", f"No more readings are being taken: {status.full}.")
     elif status.updated is None or now - status.updated > _LONGEST_HEARTBEAT:
         yield Trouble("broker_down", "Ingestion is not running.")
+    elif status.contested:
+        yield Trouble("duplicate_client_id", f"Readings are being lost: {status.contested}.")
     elif not status.connected:
         reason = status.broker_error or "it is still connecting"
         yield Trouble("broker_down", f"No readings are being taken: {reason}.")
@@ -63,7 +74,7 @@ FIGURES = {
     "twin_cycles_total": "Cycles of the twin since the service started",
     "twin_rewinds_total": "Times that a group went back, for late data or a back-dated event",
     "twin_cycle_seconds": "How long the last cycle took",
-    "twin_idle_seconds": "Since the twin last got on, or found nothing to do",
+    "twin_idle_seconds": "Since the twin last advanced, or found nothing to do",
     "twin_lag_seconds": "The longest that any group waits for slow readings",
     "twin_recomputing_groups": "Groups of assets that are working through history",
     "alarms_standing": "Alarms that stand, and are neither shelved nor suppressed",

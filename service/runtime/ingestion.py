@@ -66,7 +66,8 @@ def ingesting(site: Site, store: Store, spool: Spool, worker: str | None) -> Ite
         deadline = time.monotonic() + _TIME_TO_SUBSCRIBE
         while time.monotonic() < deadline:
             status = spool.status()
-            if (status.updated or 0) >= since and (status.connected or status.broker_error):
+            tried = status.connected or status.broker_error or status.full
+            if ((status.updated or 0) >= since and tried) or spool.disk_problem():
                 break
             time.sleep(0.02)
         yield ingestion

@@ -1,6 +1,7 @@
 """What the scheduled jobs and the API share."""
 
 import logging
+import sqlite3
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from service.plant import Plant
 from service.runtime.runner import Runner
 from service.runtime.snapshots import Snapshots
 from service.site import Site
+from service.site.disk import Disk
 from service.site.edits import review_edits
 from twin.asset import Asset
 from twin.engine import groups
@@ -30,6 +32,15 @@ class Parts:
     runner: Runner
     spool: Spool | None
     """``None`` in a worker that does not ingest."""
+    disk: Disk
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """A job that the disk fails is ended quietly, and the failure becomes an alarm."""
+        try:
+            yield
+        except sqlite3.OperationalError as error:
+            self.disk.failed(error, self.ledger.now())
 
 
 def chosen_groups(plant: Plant, names: Collection[str]) -> list[tuple[Asset, ...]]:
@@ -53,7 +64,9 @@ def chosen_groups(plant: Plant, names: Collection[str]) -> list[tuple[Asset, ...
 
 
 @contextmanager
-def open_parts(site: Site, watched: Sequence[Sequence[Asset]], *, ingests: bool) -> Iterator[Parts]:
+def open_parts(
+    site: Site, watched: Sequence[Sequence[Asset]], *, ingests: bool, disk: Disk | None = None
+) -> Iterator[Parts]:
     with (
         site.open_store() as store,
         closing(site.open_ledger()) as ledger,
@@ -63,4 +76,5 @@ def open_parts(site: Site, watched: Sequence[Sequence[Asset]], *, ingests: bool)
         for warning in review_edits(site, ledger, store, snapshots.assets()):
             log.warning("%s", warning)
         runner = Runner(site.plant, watched, store, ledger, snapshots)
-        yield Parts(site, store, ledger, snapshots, runner, spool if ingests else None)
+        disk = disk or Disk(site.directory.path)
+        yield Parts(site, store, ledger, snapshots, runner, spool if ingests else None, disk)

@@ -1,6 +1,7 @@
 """Keeps each group's twin up with the store, and the ledger up with the twins."""
 
 import logging
+import sqlite3
 import threading
 import time
 from collections import defaultdict
@@ -78,7 +79,7 @@ class Runner:
         self.rewinds = 0
         self.cycle_seconds = 0.0
         self.worked_at = self.clock()
-        """When it last got on, or found that there was nothing to do."""
+        """When it last advanced, or found that there was nothing to do."""
         self.store_error: str | None = None
 
     def tick(self) -> None:
@@ -280,7 +281,7 @@ class Runner:
         """Whatever goes wrong in one group, the others go on."""
         try:
             yield
-        except StoreUnavailable:
+        except (StoreUnavailable, sqlite3.OperationalError):
             group.current = False
             raise
         except Exception as error:

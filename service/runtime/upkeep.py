@@ -1,4 +1,4 @@
-"""The store's housekeeping: the summaries behind long trends, and Grafana's copy."""
+"""Housekeeping: the summaries behind long trends, the ledger's archive, and Grafana's copy."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +15,13 @@ def roll_up(parts: Parts) -> None:
         changes, cursor = parts.store.changes(parts.runner.group_of, cursor)
         parts.store.roll_up(changes)
         parts.snapshots.mark("summaries", cursor)
+
+
+def archive(parts: Parts) -> None:
+    try:
+        parts.ledger.archive.trim()
+    except OSError as error:
+        parts.disk.failed(error, parts.ledger.now())
 
 
 def grafana_export(parts: Parts) -> Callable[[], None]:

@@ -12,6 +12,8 @@ _REMEDIES = REMEDIES | {NO_DATA: "Check the gateway, its network, and the topics
 _PASSING = ("broker_down", "store_down")
 """A restart of the server causes these, so they must last for an interval to be an alarm."""
 
+_CRITICAL = ("spool_full", "disk_full", "disk_error", "duplicate_client_id")
+
 _Key = tuple[str, str]
 """A cause and an asset."""
 
@@ -35,6 +37,7 @@ class Watchdog:
 
     def check(self) -> None:
         book, now = self._parts.ledger.alarms, self._parts.ledger.now()
+        self._parts.disk.check(now)
         standing = {
             (alarm.finding.cause, alarm.finding.asset): alarm.finding.raised_at
             for alarm in book.present()
@@ -53,7 +56,7 @@ class Watchdog:
                         _REMEDIES[cause],
                         asset=asset,
                         indicator=_indicator(cause),
-                        severity="critical" if cause == "spool_full" else "warning",
+                        severity="critical" if cause in _CRITICAL else "warning",
                     )
             for cause, asset in standing.keys() - found.keys():
                 book.clear_own(cause, asset=asset, indicator=_indicator(cause))

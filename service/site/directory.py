@@ -1,6 +1,7 @@
 """The files in which the service keeps its state."""
 
 import os
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -45,7 +46,7 @@ def check_file(path: Path) -> None:
 
 @dataclass(frozen=True)
 class DataDirectory:
-    """Each file is a SQLite database. Asking for one creates the directory."""
+    """Each of these files is a SQLite database. Asking for one creates the directory."""
 
     path: Path
 
@@ -87,7 +88,10 @@ class DataDirectory:
         try:
             for file, copy in copies.items():
                 backup(file, copy)
-        except sqlite3.Error as error:
+            if (file := self.path / "archive").is_dir():
+                shutil.copytree(file, target / file.name, ignore=shutil.ignore_patterns("partial"))
+        except (sqlite3.Error, OSError) as error:
+            shutil.rmtree(target / "archive", ignore_errors=True)
             for copy in copies.values():
                 copy.unlink(missing_ok=True)
             raise InputError(f"{file}: cannot be copied to {target}: {error}") from None

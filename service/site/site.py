@@ -13,6 +13,7 @@ from ingest.settings import MqttSettings, StorageSettings, broker_address, influ
 from service.plant import Plant, load_plant
 from service.plant.server import ServerSettings, endpoint
 from service.site.directory import DataDirectory, check_file
+from service.site.disk import blaming_a_full_disk
 from twin.errors import InputError
 from twin.spec.parameters import Parameters
 
@@ -87,10 +88,12 @@ class Site:
     def open_store(self) -> Store:
         from ingest.stores import open_store
 
-        return open_store(self.storage, self.plant.name, self.directory.series)
+        with blaming_a_full_disk(self.directory.path):
+            return open_store(self.storage, self.plant.name, self.directory.series)
 
     def open_ledger(self) -> Ledger:
         from alarms.ledger import Ledger
 
-        check_file(self.directory.ledger)
-        return Ledger(self.directory.ledger, self.plant.alarms)
+        with blaming_a_full_disk(self.directory.path):
+            check_file(self.directory.ledger)
+            return Ledger(self.directory.ledger, self.plant.alarms)

@@ -17,6 +17,7 @@ from service.runtime.runner import Runner
 from service.runtime.snapshots import Snapshots
 from service.runtime.watchdog import Watchdog
 from service.site import Site
+from service.site.disk import Disk
 from service.site.edits import review_edits
 from tests.service.plants import verdicts
 from tests.support.command import COMMAND
@@ -39,18 +40,20 @@ class Bench(ExitStack):
         snapshots = self.enter_context(closing(Snapshots(files.snapshots)))
         self.warnings = review_edits(self.site, self.ledger, self.store, snapshots.assets())
         self.runner = Runner(plant, chosen_groups(plant, ()), self.store, self.ledger, snapshots)
-        self.parts = Parts(self.site, self.store, self.ledger, snapshots, self.runner, None)
+        self.parts = Parts(
+            self.site, self.store, self.ledger, snapshots, self.runner, None, Disk(files.path)
+        )
         self._notifier = Notifier(self.ledger, plant.notify, plant.name)
         self.watchdog = Watchdog(self.parts)
         self.cycle()
         return self
 
-    def cycle(self, times=1):
+    def cycle(self, times=1, period=MINUTE):
         for _ in range(times):
-            self.now += MINUTE
-            self.runner.tick()
-            self.watchdog.check()
-            self._notifier.run()
+            self.now += period
+            for job in self.runner.tick, self.watchdog.check, self._notifier.run:
+                with self.parts.writing():
+                    job()
 
     def deliver(self, raw, source="live", cycles=2):
         """Store readings, no sooner than they were taken, and let the twin take them."""
@@ -119,9 +122,9 @@ class Api:
 class Command(Api):
     """`desaltwin run` or `demo`, from when it has printed its address. It may be entered again."""
 
-    def __init__(self, log, *arguments, env=None):
+    def __init__(self, log, *arguments, env=None, within=()):
         self._log, self._env = log, env
-        self._command = [*COMMAND, *map(str, arguments)]
+        self._command = [*within, *COMMAND, *map(str, arguments)]
 
     def __enter__(self):
         with self._log.open("w") as log:
