@@ -16,7 +16,7 @@ _GREY = "#8e8e8e"
 _UNITS = {"": "none", "%": "percent", "°C": "celsius", "kW": "kwatt", "rpm": "rotrpm", "s": "s"}
 _COLOURS = {
     "red": ("critical", "past limit", "unacknowledged"),
-    "orange": ("warning", "drifting", "held", "cannot tell", "returned"),
+    "orange": ("warning", "drifting", "held", "cannot tell", "no data", "returned"),
 }
 # The colour and the dashes of each series that has a part to play, by its name.
 _LINES = {

@@ -89,7 +89,8 @@ class Asset(Answer):
     title: str
     """Of its kind."""
     state: Literal["no_data", "learning", "stopped", "watching"]
-    """`no_data` before its first reading, and while it is silent."""
+    """`no_data` before its first reading, while the next is overdue, and while all its rows are
+    left out. Its indicators and `latest` are then old."""
     summary: str
     time: Time | None
     """Of the last step that the twin computed."""

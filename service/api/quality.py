@@ -20,6 +20,9 @@ class Feed(Answer):
     usual_interval_s: float | None
     """None until it has sent a few times."""
     silent: bool
+    """Its newest reading is overdue."""
+    all_left_out: bool
+    """Readings arrive, and none can be judged."""
     rows: int
     left_out: dict[str, int]
     """How many of the rows were not judged, by the reason."""
@@ -54,7 +57,8 @@ def list_feeds(service: Service) -> list[Record]:
             "asset": name,
             "last_reading": reporting.last,
             "usual_interval_s": reporting.usual and reporting.usual / SECOND,
-            "silent": runner.silence.is_silent(name),
+            "silent": reporting.last is not None and runner.silence.is_silent(name),
+            "all_left_out": runner.group_of[name].left_out[name].now is not None,
             "rows": (status := runner.group_of[name].statuses[name]).rows,
             "left_out": status.left_out,
         }

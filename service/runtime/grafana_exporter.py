@@ -202,6 +202,9 @@ class GrafanaExporter:
             own = findings[name]
             severities = {finding.severity for finding in own}
             blurred = any(now.state == "cannot_tell" for now in status.indicators.values())
+            calm = (
+                "no data" if status.state == "no_data" else "cannot tell" if blurred else "normal"
+            )
             suspects = [
                 f.sensor for f in own if f.sensor and f.cause in ("sensor_fault", "no_data")
             ]
@@ -211,7 +214,7 @@ class GrafanaExporter:
                     "kind": self._plant.assets[name].kind.title,
                     "condition": "critical"
                     if "critical" in severities
-                    else min(severities, default="cannot tell" if blurred else "normal"),
+                    else min(severities, default=calm),
                     "causes": ", ".join(sorted({f.cause.replace("_", " ") for f in own})),
                     "summary": status.summary,
                     "computed_to": self._when(status.time),
@@ -232,7 +235,9 @@ class GrafanaExporter:
                     _Row(asset, number, today),
                     {
                         "indicator": name.replace("_", " "),
-                        "state": now.state.replace("_", " "),
+                        "state": "no data"
+                        if status.state == "no_data"
+                        else now.state.replace("_", " "),
                         "change": "" if now.change is None else f"{now.change:+.3g} {unit}",
                         "band": "" if now.band is None else f"±{now.band:.2g} {unit}",
                         "action_limit": f"{now.limit:.3g} {unit}",

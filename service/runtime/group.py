@@ -12,6 +12,7 @@ import numpy as np
 import orjson
 
 from ingest.stores.store import EARLIEST
+from service.runtime.left_out import LeftOut
 from service.runtime.past import Past
 from service.runtime.snapshots import Snapshot
 from service.runtime.watermark import WatermarkPolicy
@@ -48,6 +49,7 @@ class Group:
         self.events: tuple[Event, ...] = ()
         self.twin = Twin(assets, settings=settings)
         self.statuses: Mapping[str, Status] = {n: self.twin.status(n) for n in self.names}
+        self.left_out = {name: LeftOut() for name in self.names}
 
         self.current = False
         """Whether the twin in memory may be fed. If not, it is restored from a snapshot first."""
@@ -159,12 +161,21 @@ class Group:
     def conclude(self, now: int) -> int:
         """Publish the statuses, and return the data's time from which a verdict is news."""
         self.statuses, self.failure = {name: self.twin.status(name) for name in self.names}, None
+        doubted = {f.asset for f in self.twin.findings if f.sensor and f.cleared_at is None}
+        for name, status in self.statuses.items():
+            self.left_out[name].follow(status, sensor_finding=name in doubted)
         since = now - NOTIFIED_WITHIN
         if self._attended is not None and self._attended > now - LONGEST_OUTAGE:
             since = min(since, self._attended)
         if self.is_present(now):
             self._attended = self.twin.watermark
         return max(since, self.imported_until + 1, self.past.silent_until + 1)
+
+    def forget(self, archived: Mapping[str, int]) -> None:
+        """Drop the findings whose alarms the ledger has archived, by each asset's edge."""
+        if any(name in archived for name in self.names):
+            with self._lock:
+                self.twin.forget_findings(archived)
 
     def is_present(self, now: int) -> bool:
         """Whether the twin has got past what is old or was imported."""

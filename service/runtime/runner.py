@@ -104,19 +104,22 @@ class Runner:
 
     def status(self, name: str) -> Status:
         """The twin goes by the data's time, so only the service can say that a status is old."""
-        status, last = (
-            self.group_of[name].statuses[name],
-            self.silence.reporting_intervals[name].last,
-        )
-        if last is None:
-            return status
-        when = f"{to_datetime(last).astimezone(self._plant.timezone):%Y-%m-%d %H:%M %Z}"
+        group, last = self.group_of[name], self.silence.reporting_intervals[name].last
+        status = group.statuses[name]
         if self.silence.is_silent(name):
-            return replace(status, state="no_data", summary=f"No reading since {when}.")
-        if last < self.clock() - NOTIFIED_WITHIN:
-            past = f"The readings end at {when}, and history notifies nobody."
+            summary = f"No reading since {self._when(last)}." if last else "Waiting for readings."
+            return replace(status, state="no_data", summary=summary)
+        if left_out := group.left_out[name].now:
+            since = f" since {self._when(left_out.since)}" if left_out.since else ""
+            summary = f"Readings arrive, but all rows{since} are left out: {left_out.reason}."
+            return replace(status, state="no_data", summary=summary)
+        if last is not None and last < self.clock() - NOTIFIED_WITHIN:
+            past = f"The readings end at {self._when(last)}, and history notifies nobody."
             return replace(status, summary=f"{status.summary} {past}")
         return status
+
+    def _when(self, time: int) -> str:
+        return f"{to_datetime(time).astimezone(self._plant.timezone):%Y-%m-%d %H:%M %Z}"
 
     def _pass(self) -> bool:
         """Give each group that is due one chunk, so that none starves. Return if any has more."""
@@ -159,6 +162,7 @@ class Runner:
         self._snapshots.discard((self.group_of[c.asset].key, c.first) for c in changes)
         self._snapshots.mark("twin", (cursor, self.silence.usual()))
         self._cursor = cursor
+        self.silence.measure_spacing(self._store)
 
     def _from_the_edge_on(self, changes: Iterable[Change]) -> Iterator[Change]:
         for change in changes:
@@ -260,7 +264,7 @@ class Runner:
         return series
 
     def _conclude(self, groups: list[Group]) -> None:
-        snapshots = []
+        snapshots, archived = [], self._ledger.archive.edges()
         for group in groups:
             with self._contained(group):
                 if not group.recomputing:
@@ -273,6 +277,7 @@ class Runner:
                     verdicts = group.names, twin.findings, twin.advice
                     self._ledger.sync(*verdicts, notify_since=since, live=live, past=past)
                     group.past.concluded(group.events)
+                    group.forget(archived)
                 snapshots.append(group.snapshot())
         self._snapshots.save(filter(None, snapshots))
 

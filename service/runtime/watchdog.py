@@ -7,8 +7,11 @@ from service.runtime.health import REMEDIES, Trouble, troubles
 from service.runtime.parts import Parts
 from twin.frame import HOUR, MINUTE, SECOND, iso
 
-NO_DATA = "no_data"
-_REMEDIES = REMEDIES | {NO_DATA: "Check the gateway, its network, and the topics that it sends to."}
+NO_DATA, ROWS_LEFT_OUT = "no_data", "rows_left_out"
+_REMEDIES = REMEDIES | {
+    NO_DATA: "Check the gateway, its network, and the topics that it sends to.",
+    ROWS_LEFT_OUT: "Check the asset's tags and units. Its page shows the values that arrive.",
+}
 _PASSING = ("broker_down", "store_down")
 """A restart of the server causes these, so they must last for an interval to be an alarm."""
 
@@ -19,7 +22,7 @@ _Key = tuple[str, str]
 
 
 def _indicator(cause: str) -> str:
-    return "readings" if cause == NO_DATA else "service"
+    return "readings" if cause in (NO_DATA, ROWS_LEFT_OUT) else "service"
 
 
 def _spelt(duration: int) -> str:
@@ -44,7 +47,9 @@ class Watchdog:
             if alarm.source == "service" and alarm.life.active and alarm.finding.cause in _REMEDIES
         }
         silent = {asset: since for (cause, asset), since in standing.items() if cause == NO_DATA}
-        found = {(t.cause, t.asset): t for t in (*troubles(self._parts), *self._silent(silent))}
+        unused = {asset for cause, asset in standing if cause == ROWS_LEFT_OUT}
+        each = *troubles(self._parts), *self._silent(silent), *self._left_out(unused)
+        found = {(trouble.cause, trouble.asset): trouble for trouble in each}
         self._since = {key: self._since.get(key, now) for key in found}
         with self._parts.ledger.transaction():
             for key, (cause, evidence, asset) in found.items():
@@ -61,10 +66,25 @@ class Watchdog:
             for cause, asset in standing.keys() - found.keys():
                 book.clear_own(cause, asset=asset, indicator=_indicator(cause))
 
+    def _left_out(self, active: set[str]) -> Iterator[Trouble]:
+        """An alarm is active until a row is used, even across a restart."""
+        runner = self._parts.runner
+        for name, group in runner.group_of.items():
+            left_out = group.left_out[name]
+            if name in active:
+                holds = left_out.now is not None or not left_out.has_used_more
+            else:
+                holds = bool(left_out.now and left_out.now.is_alarm)
+                holds &= group.is_present(runner.clock()) and not runner.silence.is_silent(name)
+            if holds:
+                yield Trouble(ROWS_LEFT_OUT, runner.status(name).summary, name)
+
     def _silent(self, standing: dict[str, int]) -> Iterator[Trouble]:
-        """An alarm stands until something is heard, even across a restart."""
+        """An alarm is active until something is heard, even across a restart."""
         silence, reporting_intervals = self._silence, self._silence.reporting_intervals
-        heard = {name: reporting.heard_at or 0 for name, reporting in reporting_intervals.items()}
+        heard = {
+            name: reporting.advanced_at or 0 for name, reporting in reporting_intervals.items()
+        }
         heard[PLANT] = max(heard.values(), default=0)
         still = [name for name, since in standing.items() if heard.get(name, since + 1) <= since]
         if PLANT in standing and PLANT not in still:
@@ -86,7 +106,10 @@ class Watchdog:
         usual = min(
             (reporting.usual for reporting in reporting_intervals if reporting.usual), default=0
         )
-        return (
-            f"Nothing has come from {name or 'any asset'} since the reading of "
-            f"{iso(last - last % SECOND)}. Readings usually come every {_spelt(usual)}."
+        source = name or "any asset"
+        if not last:
+            return f"No reading has ever come from {source}."
+        since = (
+            f"Nothing new has come from {source} since the reading of {iso(last - last % SECOND)}."
         )
+        return f"{since} Readings usually come every {_spelt(usual)}." if usual else since

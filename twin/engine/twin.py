@@ -124,6 +124,17 @@ class Twin:
             self._fingerprint(own).require(self._fingerprint(self._events))
             self._take(own)
 
+    def forget_findings(self, before: Mapping[str, int]) -> None:
+        """Drop the findings that ended before a time for each asset. No later verdict changes."""
+        state, kept = self._state, []
+        for finding in state.findings:
+            end, edge = finding.cleared_at, before.get(finding.asset)
+            if end is None or edge is None or end >= min(edge, state.reviewed_at):
+                kept.append(finding)
+            else:
+                state.advised_on -= 2 if finding.critical_at is None else 3
+        state.findings[:] = kept
+
     def snapshot(self) -> bytes:
         return snapshots.dump(self._state, self._fingerprint(self._events))
 

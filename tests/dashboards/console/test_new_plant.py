@@ -77,6 +77,25 @@ def test_it_is_empty_and_then_learning(viewer, service):
         expect(page.get_by_label(f"Process diagram of {name}")).not_to_contain_text("–")
 
 
+def test_an_asset_without_data_is_counted_and_dimmed(viewer):
+    """The train's state is put into the service's answers."""
+
+    def silent(route):
+        answer = route.fetch().json()
+        for asset in answer if isinstance(answer, list) else [answer]:
+            if asset["name"] == "train":
+                asset.update(state="no_data", summary="No reading since Monday.")
+        route.fulfill(json=answer)
+
+    viewer.route(re.compile("/v1/assets(/train)?$"), silent)
+    viewer.reload()
+    expect(viewer.get_by_role("heading", level=1)).to_contain_text("No current data for ")
+    visit(viewer, "assets", "train")
+    expect(viewer.get_by_role("heading", level=1)).to_have_text("trainNo data")
+    expect(panel(viewer, "Indicators").locator(".old")).to_be_visible()
+    viewer.unroute_all(behavior="wait")
+
+
 def test_each_diagram_places_every_signal_of_its_kind_and_nothing_unknown(viewer):
     placed = {get_kind(name): viewer.evaluate(_PLACED, name) for name in NAMES}
     drawn = {kind: set(names) for kind, names in placed.items() if names is not None}

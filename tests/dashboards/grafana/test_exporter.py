@@ -79,6 +79,12 @@ def test_an_alarm_is_one_row_as_it_is_acknowledged_moved_and_retracted(rig):
     assert len(rig.view["alarms"].marks("Alarms")) == 1  # It was acknowledged, so it stays.
 
 
+def test_an_asset_without_data_is_not_shown_as_normal(rig):
+    rig.start("ledger")[1]()
+    assert {row["Condition"] for row in rig.view["overview"].panel("Assets")} == {"no data"}
+    assert {row["State"] for row in rig.view["ro_train"].panel("Indicators now")} == {"no data"}
+
+
 def test_what_a_restored_ledger_does_not_know_is_struck_out(rig):
     ledger, copy = rig.start("lost")
     conclude(ledger, finding())

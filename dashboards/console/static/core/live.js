@@ -22,6 +22,9 @@ export const findAsset = (name) => live.assets.find((asset) => asset.name === na
 
 export const isRunning = ({ state }) => state === "watching" || state === "learning";
 
+/** Its readings are overdue or all left out, so all that is shown of it is old. */
+export const hasNoData = ({ state }) => state === "no_data";
+
 /** An answer that a later request has overtaken is no longer `wanted`, and is dropped. */
 export async function update(wanted) {
   const session = await request("session");

@@ -4,7 +4,7 @@ import { get, getAsset } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { known, measure, words } from "../core/format.js";
 import { kindOf } from "../core/kinds.js";
-import { findAsset, live } from "../core/live.js";
+import { findAsset, hasNoData, live } from "../core/live.js";
 import { minute, second } from "../core/time.js";
 import { diagram } from "../diagrams/diagram.js";
 import { newestTime, readingOf } from "../diagrams/reading.js";
@@ -18,6 +18,8 @@ import * as ui from "../parts/widgets.js";
 import { Trends } from "../trends/trends.js";
 
 const ROOM_BESIDE_DIAGRAM = 6; // indicators; a piece of advice is as tall as three
+
+const dimmed = (asset, content) => h("div", { class: hasNoData(asset) && "old" }, content);
 
 function title(asset) {
   const { advisor } = kindOf(asset);
@@ -35,8 +37,10 @@ function title(asset) {
   );
 }
 
-function notices({ out_of_service: idle, recomputing }) {
+function notices(asset) {
+  const { out_of_service: idle, recomputing, time } = asset;
   return [
+    hasNoData(asset) && time && h("p.notice", "The values below do not show how it is now."),
     idle &&
       h("p.notice", `Out of service since ${minute(idle.since)}, by ${idle.by}: ${idle.reason}`),
     recomputing &&
@@ -58,7 +62,7 @@ function readings(asset) {
   return h(
     "details.panel",
     h("summary", "All values, with their tags"),
-    ui.table(columns, rows, "None yet."),
+    dimmed(asset, ui.table(columns, rows, "None yet.")),
   );
 }
 
@@ -100,14 +104,14 @@ function view(asset, trends) {
         "div.beside",
         ui.panel(
           "Indicators",
-          ui.list(indicators.map(indicatorRow), "None, with these signals."),
+          dimmed(asset, ui.list(indicators.map(indicatorRow), "None, with these signals.")),
           scaleKey(),
         ),
         roomBeside && advised,
       ),
     ),
     !roomBeside && advised,
-    energyPanel(asset),
+    asset.energy.length > 0 && dimmed(asset, energyPanel(asset)),
     trends.view(),
     readings(asset),
     caveats(asset),

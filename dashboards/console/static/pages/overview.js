@@ -2,7 +2,7 @@
 
 import { h } from "../core/dom.js";
 import { capital, count, figure, known, unit, words } from "../core/format.js";
-import { isRunning, live } from "../core/live.js";
+import { hasNoData, isRunning, live } from "../core/live.js";
 import { day, minute } from "../core/time.js";
 import { headlineOf } from "../diagrams/diagram.js";
 import { byPriority, comparisonRoute, stakes, titleOf } from "../parts/advice.js";
@@ -18,14 +18,17 @@ const rank = ({ severity }) => RANKS[severity] ?? 0;
 
 function verdict(alarms) {
   const { assets } = live;
+  if (assets.every(hasNoData) && live.feeds.some((feed) => feed.last_reading))
+    return "No current data";
   const troubled = new Set(alarms.filter(ui.standing).map((alarm) => alarm.asset));
   if (troubled.has("")) return "The plant needs attention";
   if (troubled.size) {
     return `${troubled.size} of ${count(assets.length, "asset")} ${troubled.size > 1 ? "need" : "needs"} attention`;
   }
   if (!assets.length) return "This worker watches no asset";
-  if (assets.every(({ state }) => state === "no_data"))
-    return assets.some(({ time }) => time) ? "No readings come" : "Waiting for the first readings";
+  if (assets.every(hasNoData)) return "Waiting for the first readings";
+  const unwatched = assets.filter((asset) => hasNoData(asset) && !asset.out_of_service).length;
+  if (unwatched) return `No current data for ${unwatched} of ${count(assets.length, "asset")}`;
   if (assets.every(({ baseline }) => !baseline)) return "Learning what is normal";
   const blurred = assets.filter(cannotTell).length;
   return blurred ? `No alarm, but it cannot tell for ${count(blurred, "asset")}` : "No alarm stands";

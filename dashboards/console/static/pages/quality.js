@@ -41,9 +41,10 @@ function service({ troubles, figures, outbox }) {
   ];
 }
 
-function feedState({ silent, last_reading }) {
+function feedState({ silent, all_left_out, last_reading }) {
   if (silent) return badge("Silent", "warning");
-  return last_reading ? "Sending" : "Nothing yet";
+  if (all_left_out) return badge("All left out", "warning");
+  return last_reading ? "Sending" : badge("Nothing yet", "warning");
 }
 
 const FEEDS = [

@@ -2,7 +2,7 @@
 
 import { post } from "../core/api.js";
 import { count, words } from "../core/format.js";
-import { live } from "../core/live.js";
+import { hasNoData, live } from "../core/live.js";
 import { causeOf, byUrgency, reasonField } from "./alarm.js";
 import { ask } from "./dialog.js";
 import { operatorButton } from "./sign-in.js";
@@ -25,6 +25,7 @@ export function statusBadge(asset) {
   if (worst)
     return badge(`${causeOf(worst)}${others.length ? ` +${others.length}` : ""}`, worst.severity);
   if (asset.recomputing) return badge("Recomputing");
+  if (hasNoData(asset)) return badge("No data", "warning");
   if (asset.state !== "watching") return badge(words(asset.state));
   const silenced = alarms.filter((alarm) => !alarm.cleared_at).length;
   if (silenced) return badge(`${count(silenced, "alarm")} silenced`);
