@@ -67,7 +67,7 @@ class Drain:
         self.out_of_step.extend(decoder.sparkplug.out_of_step)
         decoder.sparkplug.out_of_step.clear()
         size = sum(len(message.payload) for message in messages)
-        return _DecodedBatch(batch, place, decoder.state(), large=size >= _BATCH_BYTES / 8)
+        return _DecodedBatch(batch, place, self._batcher.state(), large=size >= _BATCH_BYTES / 8)
 
     def _commit_with_retries(self, decoded: _DecodedBatch, finish: threading.Event) -> bool:
         pause = _WRITE_INTERVAL

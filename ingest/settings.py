@@ -7,8 +7,10 @@ from urllib.parse import quote, unquote, urlsplit
 
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
+from ingest.files.options import Zone
 from twin.errors import InputError
-from twin.spec.parameters import Duration, Parameters
+from twin.spec.parameters import Duration, InUnits, Parameters
+from twin.spec.quantities import DURATION
 
 Format = Literal[
     "auto", "json", "value", "kepware", "telegraf", "opcua", "siemens", "line", "sparkplug"
@@ -127,18 +129,31 @@ class Payload(Parameters):
     quality: Name | None = None
     """JSON: the path of the quality flag."""
     good: tuple[bool | int | str, ...] = ()
-    """JSON: the flags that mean good, such as `[0]`, where they are not the usual ones."""
+    """The flags that mean good, such as `[0]`; `"absent"` if a good value may have none."""
+    unit: Name | None = None
+    """JSON: the path of the unit."""
+    units: dict[str, str] = Field(default_factory=dict)
+    """What the sender's spellings of units mean, as in `{ PS = "psi" }`; `""` ignores one."""
+    one_device: bool = False
+    """Whether devices that send the same tag here read the same instrument, as a standby does."""
+    clock: Literal["sender", "arrival"] = "sender"
+    """`"arrival"` ignores the times in the messages."""
+    clock_ahead: Annotated[float, Field(gt=-4e9, lt=4e9), InUnits(DURATION)] = 0.0
+    """How far the sender's clock is ahead, such as `"3 h"`; negative if it is behind."""
+    timezone: Zone | None = None
+    """Of times that carry no offset, if it is not the plant's."""
 
     @property
     def mapped(self) -> bool:
-        return any((self.time, self.values, self.device, self.tag, self.value, self.quality))
+        paths = self.time, self.values, self.device, self.tag, self.value, self.quality, self.unit
+        return any(paths)
 
     @model_validator(mode="after")
     def _paths_are_for_json(self) -> Self:
         if self.mapped and self.format not in ("auto", "json"):
             raise ValueError(f'paths are for format = "json": {self.format} needs none')
-        if self.good and not self.quality:
-            raise ValueError("`good` needs `quality`, the path of the flag")
+        if self.clock == "arrival" and (self.clock_ahead or self.timezone):
+            raise ValueError('clock = "arrival" ignores the times, so they need no correction')
         return self
 
 

@@ -10,11 +10,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
-from ingest.batch import Batch, UnmappedTag
+import orjson
+
+from ingest import refusals
+from ingest.batch import Batch
+from ingest.columns import UnmappedTag
 from ingest.payloads.decoder import State
-from ingest.payloads.message import MOST_BYTES, MOST_TAGS, Message
+from ingest.payloads.message import MOST_TAGS, Message
 from ingest.sqlite import Database
 
 _VERSION = 1
@@ -36,11 +40,6 @@ CREATE TABLE decoder (part TEXT PRIMARY KEY, state BLOB NOT NULL);
 INSERT INTO facts VALUES ('client_id', 'desaltwin' || lower(hex(randomblob(7))))
 """
 
-MOST_REFUSED = 5000
-"""Of unreadable messages, and as many again of those with no mapped tag, so that other systems'
-traffic on the broker cannot crowd out a fault."""
-_MOST_REFUSED_BYTES = 32 * 2**20
-_START_OF_OVERSIZE = 1024
 _DISK_RESERVE = 64 * 2**20  # left free so that the alarm about it can still be written
 _HEADER = struct.Struct("<q??II")
 
@@ -66,19 +65,10 @@ class Status:
     refused: int = 0
     values_stored: int = 0
     values_dropped: int = 0
-    """Non-numbers, values of bad quality, and retained values with no time."""
+    """Of mapped tags. The refused list has the reasons."""
     rows_rejected: int = 0
     """By the database."""
     sequence_gaps: int = 0
-
-
-class Refused(NamedTuple):
-    id: int
-    received: int
-    topic: str
-    reason: str
-    payload: bytes
-    """Its first kilobyte."""
 
 
 class Spool:
@@ -103,15 +93,10 @@ class Spool:
         facts["full"] = facts.get("full") or self.disk_problem()
         return Status(**{f.name: facts[f.name] for f in fields(Status) if f.name in facts})
 
-    def refused(self, limit: int = 100, offset: int = 0) -> list[Refused]:
-        """The newest first."""
+    def refused(self, limit: int = 100, offset: int = 0) -> list[refusals.Refused]:
+        """The newest first, with repeats summarised."""
         with self._database.reading() as db:
-            rows = db.execute(
-                "SELECT id, received, topic, reason, coalesce(substr(payload, 1, 1024), x'') "
-                "FROM refused ORDER BY id DESC LIMIT ? OFFSET ?",
-                (limit, offset),
-            )
-            return list(map(Refused._make, rows))
+            return refusals.listed(db, limit, offset)
 
     def unmapped(self) -> list[UnmappedTag]:
         with self._database.reading() as db:
@@ -125,7 +110,7 @@ class Spool:
             ).fetchall()
             for row in rows:
                 _enqueue(db, [Message._make((*row, True))])
-            db.execute("DELETE FROM refused WHERE whole")
+            refusals.forget_replayed(db)
         return len(rows)
 
     def disk_problem(self) -> str | None:
@@ -176,7 +161,7 @@ class Spool:
             _add(db, {"waiting": -int(count), "waiting_bytes": -int(size)})
             _add(db, {**batch.counts, "refused": len(batch.refused)})
             db.executemany("REPLACE INTO decoder VALUES (?, ?)", learnt.items())
-            _keep_refused(db, batch)
+            refusals.keep(db, batch)
             _keep_unmapped(db, batch.unmapped)
 
     def shrink(self) -> None:
@@ -186,6 +171,12 @@ class Spool:
     def decoder_state(self) -> State:
         with self._database.reading() as db:
             return dict(db.execute("SELECT part, state FROM decoder"))
+
+    def learnt(self, part: str) -> dict[str, Any]:
+        """One part of the decoder's state."""
+        with self._database.reading() as db:
+            found = db.execute("SELECT state FROM decoder WHERE part = ?", (part,)).fetchone()
+        return dict(orjson.loads(found[0])) if found else {}
 
     def forget_unmapped(self) -> None:
         with self._database.writing() as db:
@@ -218,26 +209,6 @@ def _unpack(packed: bytes) -> Iterator[Message]:
         end = start + size
         topic = packed[start - topic_size : start].decode()
         yield Message(topic, packed[start:end], received, retained, replayed)
-
-
-def _keep_refused(db: sqlite3.Connection, batch: Batch) -> None:
-    for (topic, payload, received, retained, _), reason, unmapped in batch.refused:
-        whole = len(payload) <= MOST_BYTES
-        kept = payload if whole else payload[:_START_OF_OVERSIZE]
-        reason = reason.encode(errors="replace").decode()
-        db.execute(
-            "INSERT INTO refused VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
-            (unmapped, received, topic, reason, retained, whole, kept),
-        )
-    for unmapped in {refusal.unmapped for refusal in batch.refused}:
-        db.execute(
-            """DELETE FROM refused WHERE id IN (SELECT id FROM (
-                SELECT id, row_number() OVER newest AS place,
-                    sum(length(payload) + length(topic)) OVER newest AS size
-                FROM refused WHERE unmapped = ? WINDOW newest AS (ORDER BY id DESC)
-            ) WHERE place > ? OR size > ?)""",
-            (unmapped, MOST_REFUSED, _MOST_REFUSED_BYTES),
-        )
 
 
 def _keep_unmapped(db: sqlite3.Connection, tags: list[UnmappedTag]) -> None:

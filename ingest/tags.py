@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from ingest.scaling import Scaling, Totals, scaled_column
 from twin.errors import InputError
 from twin.frame import Floats, Frame
+from twin.spec.quantities import Quantity
 
 
 class Route(NamedTuple):
@@ -26,8 +28,14 @@ class TagMap:
     the plant differ in nothing else."""
 
     def __init__(
-        self, routes: Mapping[str, Sequence[Route]], units: Mapping[str, str] | None = None
+        self,
+        routes: Mapping[str, Sequence[Route]],
+        units: Mapping[str, str] | None = None,
+        quantities: Mapping[str, Quantity] | None = None,
+        scalings: Mapping[str, Scaling] | None = None,
     ) -> None:
+        self.quantities = dict(quantities or {})
+        self.scalings = dict(scalings or {})
         self.units = dict(units or {})
         """Each tag's unit, as the plant file spells it."""
         self.routes = {tag: tuple(uses) for tag, uses in routes.items()}
@@ -52,11 +60,17 @@ class TagMap:
                 )
         return {tag: tag if tag in found else found[0] for tag, found in candidates.items()}
 
-    def frames(self, raw: Frame) -> dict[str, Frame]:
-        """Turn columns named by tag into each asset's signals, in stored units."""
+    def frames(self, raw: Frame, totals: Totals | None = None) -> dict[str, Frame]:
+        """Turn columns named by tag into each asset's signals, in stored units.
+
+        ``totals`` carries the totalisers from one frame to the next.
+        """
+        totals = {} if totals is None else totals
         signals: dict[str, dict[str, Floats]] = {}
         for tag, name in self.columns(raw.columns).items():
             column = raw.columns[name]
+            if scaling := self.scalings.get(tag):
+                column = scaled_column(tag, scaling, raw.times, column, totals)
             for asset, signal, scale, offset in self.routes[tag]:
                 as_is = scale == 1 and offset == 0
                 signals.setdefault(asset, {})[signal] = column if as_is else column * scale + offset

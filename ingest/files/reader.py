@@ -17,6 +17,7 @@ from ingest.files.table import NotDataError, Progress
 from ingest.files.tally import Reason, Tally
 from ingest.files.time_columns import LATEST
 from ingest.files.times import UnsettledOrderError
+from ingest.scaling import Totals
 from ingest.spelling import nearest, quoted
 from ingest.tags import TagMap
 from twin.asset import Asset
@@ -46,8 +47,10 @@ class Readings:
     def by_asset(self) -> Iterator[tuple[dict[str, Frame], float]]:
         """Successive stretches of each asset's signals in stored units, and the share done."""
         first, last = self.span
+        totals: Totals = {}
         for frame in self:
-            yield self._tags.frames(frame), (int(frame.times[-1]) - first + 1) / (last - first + 1)
+            done = (int(frame.times[-1]) - first + 1) / (last - first + 1)
+            yield self._tags.frames(frame, totals), done
 
     def __enter__(self) -> Self:
         return self

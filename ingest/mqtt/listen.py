@@ -26,7 +26,7 @@ class DiscoveredTag:
 def listen(settings: MqttSettings, seconds: float) -> dict[str, DiscoveredTag]:
     """Each tag that had a number, under a name by which a plant file can tell it from the rest."""
     subscriber = Subscriber(settings, [*settings.own_topics, *settings.shared_topics])
-    decoder = Decoder(settings.payloads)
+    decoder = Decoder(settings.payloads, wanted=lambda *_: False)
     discovered: dict[str, dict[str, DiscoveredTag]] = {}
     room = MOST_TAGS
     deadline, listening = time.monotonic() + _TIMEOUT, False
@@ -35,8 +35,8 @@ def listen(settings: MqttSettings, seconds: float) -> dict[str, DiscoveredTag]:
             if subscriber.subscribed and not listening:
                 deadline, listening = time.monotonic() + seconds, True
             for message in subscriber.poll(0.1):
-                for _, prefix, values in decoder.decode(message)[0]:
-                    for key, value in values.items():
+                for _, prefix, values, fault, *_ in decoder.decode(message)[0]:
+                    for key, value in values.items() if not fault or fault.fixable else ():
                         if math.isfinite(value) and len(name := prefix + key) <= LONGEST_TAG:
                             topic = _source(message.topic, decoder.format)
                             room -= _record(

@@ -1,16 +1,20 @@
 """Choosing each message's format, and keeping what the formats with state have learnt."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import orjson
 from paho.mqtt.client import topic_matches_sub
 
-from ingest.payloads import documents, gateways, line_protocol
+from ingest.payloads import gateways, line_protocol, mappings, parsing
+from ingest.payloads.documents import Walk, Wanted
+from ingest.payloads.flags import Flags
 from ingest.payloads.message import (
     LONGEST_TAG,
     MOST_BYTES,
+    MOST_TAGS,
     MOST_VALUES,
+    Fault,
     Message,
     PayloadError,
     Row,
@@ -25,6 +29,7 @@ State = Mapping[str, bytes]
 """What a decoder has learnt, in parts that change at different rates."""
 
 _BY_RECOGNITION = Payload(topic="#")
+_COMMA = Fault("its comma could mean decimals or thousands: send a decimal point", True)
 _STATELESS = {"kepware": gateways.kepware, "telegraf": gateways.telegraf, "opcua": gateways.opcua}
 
 
@@ -35,22 +40,27 @@ class Decoder:
         self,
         payloads: Sequence[Payload] = (),
         state: State | None = None,
-        wanted: Callable[[str], bool] = lambda _: True,
+        wanted: Wanted = lambda *_: True,
     ) -> None:
         parts = {name: orjson.loads(part) for name, part in (state or {}).items()}
-        self.sparkplug = Sparkplug(wanted, parts.get("births", {}), parts.get("progress", {}))
+        self.sparkplug = Sparkplug(
+            lambda name: wanted("", name, ()), parts.get("births", {}), parts.get("progress", {})
+        )
+        self._wanted = wanted
         self._siemens = gateways.Siemens(parts.get("siemens", {}))
         self.format: Format = "auto"
-        """That of the latest message."""
+        self.entry = _BY_RECOGNITION
+        """The format of the latest message, and the plant file's entry for its topic."""
+        self._flags = Flags()
 
-        @lru_cache(maxsize=4096)
-        def rule(topic: str) -> tuple[Format, Payload | None]:
+        @lru_cache(maxsize=MOST_TAGS)
+        def rule(topic: str) -> tuple[Format, Payload, Flags, bool]:
             matching = (entry for entry in payloads if topic_matches_sub(entry.topic, topic))
             entry = next(matching, _BY_RECOGNITION)
-            if entry.mapped:
-                return "json", entry
-            is_sparkplug = entry.format == "auto" and topic.startswith(NAMESPACE)
-            return "sparkplug" if is_sparkplug else entry.format, None
+            format = "json" if entry.mapped else entry.format
+            if format == "auto" and topic.startswith(NAMESPACE):
+                format = "sparkplug"
+            return format, entry, Flags(entry.good), entry.mapped
 
         self._rule = rule
 
@@ -80,22 +90,22 @@ class Decoder:
             raise PayloadError(f"it is over {MOST_BYTES // 2**20} MiB: send smaller messages")
         if len(topic) > LONGEST_TAG:
             raise PayloadError(f"its topic is over {LONGEST_TAG} characters long")
-        self.format, paths = self._rule(topic)
+        self.format, self.entry, self._flags, mapped = self._rule(topic)
         if self.format == "sparkplug":
             return self.sparkplug.rows(message)
         if not payload or payload.isspace():
             raise PayloadError("it is empty")
         if self.format == "line":
-            return line_protocol.rows(payload)
+            return line_protocol.rows(payload, self._flags)
         if self.format == "value":
             return self._value(message)
-        return self._text(message, paths)
+        return self._text(message, self.entry if mapped else None)
 
     def _text(self, message: Message, paths: Payload | None) -> Iterable[Row]:
         """JSON, or else whatever can be recognised."""
         payload = message.payload
         try:
-            document = documents.parse(payload)
+            document = parsing.parse(payload)
         except PayloadError:
             raise
         except ValueError as error:
@@ -108,18 +118,23 @@ class Decoder:
             raise PayloadError("it is not a JSON object or list")
         if line_protocol.recognise(payload):
             self.format = "line"
-            return line_protocol.rows(payload)
+            return line_protocol.rows(payload, self._flags)
         return self._value(message)
 
-    def _value(self, message: Message) -> list[Row]:
+    def _value(self, message: Message) -> Iterator[Row]:
         self.format = "value"
         text = message.payload.decode("utf-8-sig", "replace").strip(' \t\r\n\0"')
         value = number(text)
-        if value != value and text.lower() != "nan":
+        if value == value or text.lower() == "nan" or self._is_a_tag(message.topic):
+            comma = value != value and text.replace(",", "").lstrip("-").isdigit()
+            yield Row(None, "", {message.topic: value}, _COMMA if comma else None)
+        else:
             raise PayloadError(
                 f"{quoted(text)} is not JSON, line protocol or a number with a decimal point"
             )
-        return [Row(None, "", {message.topic: value})]
+
+    def _is_a_tag(self, topic: str) -> bool:
+        return self._wanted(topic, topic, ())
 
     def _json(self, document: object, message: Message, paths: Payload | None) -> Iterable[Row]:
         if self.format == "auto":
@@ -127,11 +142,12 @@ class Decoder:
         if self.format == "siemens":
             return self._siemens.rows(document, message)
         if self.format != "json":
-            return _STATELESS[self.format](document)
+            return _STATELESS[self.format](document, self._flags)
+        walk = Walk(message, self._flags, self._wanted)
         if paths:
-            rows = documents.mapped_rows(document, message.topic, paths)
+            mappings.follow(paths, document, walk)
         else:
-            rows = documents.rows(document, message.topic)
-        if not rows:
+            walk.through(document)
+        if not walk.rows:
             raise PayloadError("it holds no values")
-        return rows
+        return walk.finished()

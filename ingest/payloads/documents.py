@@ -1,222 +1,250 @@
-"""JSON of no particular maker: flat, nested, lists of records, or as the plant file maps it."""
+"""JSON of no particular maker: flat, nested, or lists of records."""
 
-import json
 import math
-import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
-import orjson
-
+from ingest.payloads.flags import Flags, reported
+from ingest.payloads.keys import ROLES, Role
 from ingest.payloads.message import (
+    ANY_KEY,
     LONGEST_TAG,
     MOST_DEPTH,
     MOST_VALUES,
+    Fault,
+    Message,
     PayloadError,
     Row,
-    is_good,
     number,
     quoted,
     too_many_values,
 )
-from ingest.settings import Payload
+from ingest.payloads.parsing import Object, too_deep
+from ingest.payloads.records import NAMES, device_name, is_record, keys_of, value_key_of
+from ingest.payloads.stamps import Keys, is_moment, looks_like_a_time, take_time
+from twin.frame import DAY
 
-Object = dict[str, Any]
+Wanted = Callable[[str, str, tuple[str, ...]], bool]
+"""Whether the plant file has a tag for a topic, a name and a device."""
 
-
-def _spellings(*words: str) -> dict[str, None]:
-    return dict.fromkeys(s for w in words for s in (w, w[0].upper() + w[1:], w.upper()))
-
-
-_TIME = _spellings(
-    "sourceTimestamp", "time", "timestamp", "timeStamp", "datetime", "dateTime", "_time"
-) | dict.fromkeys(["ts", "@timestamp"])
-# These are as likely to be a temperature, so they count only if they look like a time.
-_MAYBE_TIME = dict.fromkeys(["t", "T", "TS"])
-_VALUE = _spellings("value", "val", "v")
-_TAG = _spellings("tag", "tagName", "name", "id")
-_QUALITY = _spellings("quality", "q")
-_ABOUT_A_VALUE = {*_TIME, *_MAYBE_TIME, *_VALUE, *_TAG, *_QUALITY, *_spellings("unit", "units")}
-_SPECIAL = {*_TIME, *_MAYBE_TIME, *_VALUE, *_QUALITY}
 _NUMBERS = {float, int}
-_C_NON_NUMBER = re.compile(r"(?<=[:,\[]) ?-?(?:nan|inf)(?= ?[,}\]])")
+_DESCRIPTIONS = {*NAMES, Role.UNIT, Role.QUALITY}
+_BY_TAG = {Role.TIMES, Role.UNIT, Role.QUALITY, Role.STATUS_CODE, Role.STATUS, Role.ERROR}
+_MOST_DEVICE_NAMES = 4
+_NO_VALUE = Fault(
+    "its record has no `value`: set `tag` and `value` to their paths under [[mqtt.payloads]]", True
+)
+_RECENT = 5 * 365 * DAY
 
 
-def parse(payload: bytes) -> Any:
-    """Raises ``ValueError`` if it is not JSON."""
-    try:
-        return orjson.loads(payload)
-    except orjson.JSONDecodeError:
-        pass
-    # Devices write NaN, 1e999, a byte order mark or Latin-1, and mean the rest of the message.
-    try:
-        text = payload.decode(json.detect_encoding(payload))
-    except UnicodeDecodeError:
-        text = payload.decode("latin-1")
-    try:
-        return json.loads(_C_NON_NUMBER.sub("NaN", text.rstrip("\0")), parse_int=_integer)
-    except RecursionError:
-        raise _too_deep() from None
+class About(NamedTuple):
+    """What the enclosing objects say of the values within them."""
+
+    time: object = None
+    fault: Fault | None = None
+    unit: str | None = None
+    device: tuple[str, ...] = ()
+    name: str | None = None
+    """Of a record whose value, or series of values, is nested."""
+    flagged: bool = False
+    timed: bool = False
+    """Whether the flag, and the time, came from a mapping's path, so that no other counts."""
 
 
-def _integer(digits: str) -> float:
-    return int(digits) if len(digits) < 21 else float(digits)
+class Walk:
+    """Gathers each number of a message under its dotted path. It empties the document."""
 
+    def __init__(self, message: Message, flags: Flags, wanted: Wanted) -> None:
+        self.rows: list[Row] = []
+        self.flags, self.topic = flags, message.topic
+        self._received, self._wanted = message.received, wanted
+        self._moments: dict[str, str] = {}
+        """Texts that spell a time, under keys that are not known for one."""
 
-def _too_deep() -> PayloadError:
-    return PayloadError(f"it is nested more than {MOST_DEPTH} deep")
-
-
-def rows(document: object, topic: str) -> list[Row]:
-    """Each number under its dotted path, timed by the nearest object that has a time."""
-    found: list[Row] = []
-    _walk(document, "", None, topic, found, 0)
-    return found
-
-
-def _walk(
-    node: object, prefix: str, time: object, topic: str, found: list[Row], depth: int
-) -> None:
-    _check_limits(prefix, found, depth)
-    if isinstance(node, list):
-        for index, item in enumerate(node):
-            # What names or times itself is a record; anything else is known by its place.
-            if isinstance(item, dict) and (len(node) == 1 or _is_record(item) or not depth):
-                _walk(item, prefix, time, topic, found, depth + 1)
-            else:
-                _walk(item, f"{prefix}{index}.", time, topic, found, depth + 1)
-    elif not isinstance(node, dict):
-        found.append(Row(time, "", {prefix[:-1] or topic: number(node)}))
-    else:
-        good, first = True, len(found)
-        if special := _SPECIAL.intersection(node):
-            time = _take_time(node, time)
-            if not special.issubset(_TIME):
-                good = _take_reading(node, prefix, time, topic, found) and _take_quality(node)
-        for key, branch in _take_branches(node):
-            _walk(branch, f"{prefix}{key}.", time, topic, found, depth + 1)
-        if node:
-            found.append(Row(time, prefix, node))
-        if not good:
-            found[first:] = map(with_bad_quality, found[first:])
-
-
-def _check_limits(prefix: str, found: list[Row], depth: int) -> None:
-    if depth > MOST_DEPTH:
-        raise _too_deep()
-    if len(prefix) > LONGEST_TAG:
-        raise PayloadError(f"a tag's name is over {LONGEST_TAG} characters long")
-    if len(found) > MOST_VALUES:
-        raise too_many_values()
-
-
-def _take_branches(node: Object) -> list[tuple[str, object]]:
-    """Take out the objects and lists, and make numbers of the rest."""
-    if _NUMBERS.issuperset(map(type, node.values())):
-        return []
-    branches = []
-    for key in [key for key, value in node.items() if type(value) not in _NUMBERS]:
-        if isinstance(node[key], dict | list):
-            branches.append((key, node.pop(key)))
+    def finished(self) -> list[Row]:
+        """Values are taken as new only if nothing in the message could be their time."""
+        if all(row.time is not None for row in self.rows):
+            return self.rows
+        time, fault = None, None
+        if len(moments := set(self._moments.values())) == 1:
+            [time] = moments
+        elif key := next(iter(self._moments), None) or next(self._counts_since_1970(), None):
+            fault = Fault(
+                f"{quoted(key)} may be its time: under [[mqtt.payloads]], set `time` to the "
+                'path of the time, or clock = "arrival"',
+                fixable=True,
+            )
         else:
-            node[key] = number(node[key])
-    return branches
+            return self.rows
+        # A fault in place of the time is ignored where the plant file goes by arrival.
+        return [row._replace(time=time or fault) if row.time is None else row for row in self.rows]
+
+    def _counts_since_1970(self) -> Iterator[str]:
+        earliest, latest = self._received - _RECENT, self._received + DAY
+        for row in self.rows:
+            for key, value in row.values.items():
+                if value > 1e9 and (earliest < value < latest or earliest < value * 1000 < latest):
+                    name = row.prefix + key
+                    is_tag = self._wanted(self.topic, name, row.device)
+                    if not is_tag and ROLES[key] in (Role.NONE, Role.SHORT_TIME):
+                        yield name
+
+    def through(
+        self,
+        node: object,
+        prefix: str = "",
+        about: About = About(),  # noqa: B008 - it cannot change
+        depth: int = 0,
+    ) -> None:
+        if depth > MOST_DEPTH:
+            raise too_deep()
+        if len(prefix) > LONGEST_TAG:
+            raise PayloadError(f"a tag's name is over {LONGEST_TAG} characters long")
+        if len(self.rows) > MOST_VALUES:
+            raise too_many_values()
+        if isinstance(node, dict):
+            self._object(node, prefix, about, depth)
+        elif not isinstance(node, list):
+            self._value(about.name or prefix[:-1] or self.topic, node, about)
+        elif len(node) == 2 and looks_like_a_time(node[0]) and not looks_like_a_time(node[1]):
+            self.through(node[1], prefix, about._replace(time=node[0]), depth + 1)
+        else:
+            for index, item in enumerate(node):
+                # What names or times itself is a record; anything else is known by its place.
+                if isinstance(item, dict) and (len(node) == 1 or not depth or is_record(item)):
+                    self.through(item, prefix, about, depth + 1)
+                else:
+                    self.through(item, f"{prefix}{index}.", about, depth + 1)
+
+    def _value(self, name: str, value: object, about: About) -> None:
+        units = {name: about.unit} if about.unit else None
+        self.rows.append(
+            Row(about.time, "", {name: number(value)}, about.fault, units, about.device)
+        )
+
+    def _object(self, node: Object, prefix: str, about: About, depth: int) -> None:
+        first, tables, series = len(self.rows), [], None
+        if keys := keys_of(node):
+            tables = [(r, k, node[k]) for r, k in keys if r in _BY_TAG and type(node[k]) is dict]
+            about, series = self._described(node, keys, prefix, about, depth)
+        branches = self._take_branches(node, prefix)
+        if node:
+            units = {ANY_KEY: about.unit} if about.unit else None
+            self.rows.append(Row(about.time, prefix, node, about.fault, units, about.device))
+        if about.name:
+            about = about._replace(name=None)
+        for key, branch in branches:
+            if not (tables and ROLES[key] in _BY_TAG and isinstance(branch, dict)):
+                named = (
+                    about._replace(name=series) if series and ROLES[key] is Role.SERIES else about
+                )
+                self.through(branch, f"{prefix}{key}.", named, depth + 1)
+        for role, key, table in tables:
+            self._apply(role, key, table, first)
+        for role, key, table in tables:
+            if role is Role.ERROR:
+                beside = next((f"{k}." for k, _ in branches if ROLES[k] is Role.SERIES), "")
+                self._errors(table, prefix + beside, about)
+            self.through(table, f"{prefix}{key}.", about, depth + 1)
+
+    def around(self, node: object, about: About, *, alone: bool = False) -> About:
+        """Add what an object says of the values that a mapping has taken out of it."""
+        return self._about(node, keys_of(node), about, alone) if isinstance(node, dict) else about
+
+    def _about(self, node: Object, keys: Keys, about: About, alone: bool) -> About:
+        """``alone`` says that the object describes just one value."""
+        time, fault, unit, device, name, flagged, timed = about
+        if not timed:
+            time = take_time(node, keys, time, is_record=alone and len(keys) == len(node))
+        for role, key in keys:
+            if role < Role.NAME:
+                continue
+            said = node[key]
+            if role >= Role.QUALITY:
+                if not (flagged or fault):
+                    fault = self.flags.fault(key, said, role, alone=alone)
+            elif role is Role.UNIT:
+                unit = said if isinstance(said, str) else unit
+            elif not isinstance(said, dict):
+                device += device_name(role, key, said, by_name=not alone)
+            elif role >= Role.DEVICE:
+                inner = keys_of(said)
+                for its_role, its_key in inner:
+                    device += device_name(
+                        its_role, its_key, said[its_key], by_name=role is Role.DEVICE
+                    )
+                if time is None and role is Role.HEADER:
+                    time = take_time(said, inner, None)
+        return About(time, fault, unit, device[:_MOST_DEVICE_NAMES], name, flagged, timed)
+
+    def _described(
+        self, node: Object, keys: Keys, prefix: str, about: About, depth: int
+    ) -> tuple[About, str | None]:
+        """Take out an object's time and its own value. Also give the name of its series."""
+        options = [
+            f"{prefix}{node[key]}"
+            for role, key in keys
+            if role in NAMES and isinstance(node[key], str | int)
+        ]
+        is_a_tag = any(self._wanted(self.topic, name, about.device) for name in options)
+        value_key = value_key_of(node, keys, is_a_tag)
+        is_series = any(role is Role.SERIES for role, _ in keys)
+        about = self._about(
+            node, keys, about, value_key is not None or (is_a_tag and not is_series)
+        )
+        series = None
+        if options or is_series:
+            known = (*options, about.name or prefix[:-1] or self.topic)
+            wanted = (name for name in known if self._wanted(self.topic, name, about.device))
+            series = next(wanted, options[0] if options else None)
+            about = about._replace(name=series or about.name)
+        if value_key is not None:
+            value = node.pop(value_key)
+            for role, key in keys:
+                if role in _DESCRIPTIONS and not isinstance(node.get(key), dict):
+                    node.pop(key, None)
+            self.through(value, prefix, about, depth + 1)
+        elif is_a_tag and series and not is_series and (about.fault or _has_a_number(node)):
+            self._value(series, None, about._replace(fault=about.fault or _NO_VALUE))
+        return about, series
+
+    def _take_branches(self, node: Object, prefix: str) -> list[tuple[str, object]]:
+        """Take out the objects and lists, and make numbers of the rest."""
+        if _NUMBERS.issuperset(map(type, node.values())):
+            return []
+        branches = []
+        for key in [key for key, value in node.items() if type(value) not in _NUMBERS]:
+            if isinstance(value := node[key], dict | list):
+                branches.append((key, node.pop(key)))
+            else:
+                if is_moment(value) and ROLES[key] is not Role.OTHER_TIME:
+                    self._moments[prefix + key] = value
+                node[key] = number(value)
+        return branches
+
+    def _apply(self, role: Role, key: str, table: Object, first: int) -> None:
+        """Give each value its entry in a table such as ``"units": {"PT-102": "psi"}``."""
+        rows, used = [], set()
+        for row in self.rows[first:]:
+            for name in [name for name in row.values if name in table]:
+                said, own = table[name], row._replace(values={name: row.values.pop(name)})
+                used.add(name)
+                if role is Role.TIMES:
+                    rows.append(own._replace(time=said))
+                elif role is Role.UNIT:
+                    rows.append(own._replace(units={name: str(said)} if said else None))
+                else:
+                    rows.append(own._replace(fault=own.fault or self.flags.fault(key, said, role)))
+        self.rows += rows
+        for name in used:
+            del table[name]
+
+    def _errors(self, table: Object, prefix: str, about: About) -> None:
+        """Tags that have an error in place of a value."""
+        for name, error in table.items():
+            if error and self._wanted(self.topic, prefix + name, about.device):
+                self._value(prefix + name, math.nan, about._replace(fault=reported(error)))
 
 
-def with_bad_quality(row: Row) -> Row:
-    return row._replace(values=dict.fromkeys(row.values, math.nan))
-
-
-def _first(node: Object, keys: dict[str, None]) -> str | None:
-    return next(filter(node.__contains__, keys), None)
-
-
-def _is_record(node: Object) -> bool:
-    return bool(_first(node, _TIME | _MAYBE_TIME) or (_first(node, _TAG) and _first(node, _VALUE)))
-
-
-def _take_time(node: Object, inherited: object) -> object:
-    key = _first(node, _TIME)
-    if key is None and (key := _first(node, _MAYBE_TIME)):
-        raw_time = node[key]
-        looks_like_one = number(raw_time) > 1e8 or (isinstance(raw_time, str) and ":" in raw_time)
-        if not looks_like_one and not (_first(node, _VALUE) and node.keys() <= _ABOUT_A_VALUE):
-            return inherited
-    time = None if key is None else node.pop(key)
-    return inherited if time is None else time
-
-
-def _take_reading(node: Object, prefix: str, time: object, topic: str, found: list[Row]) -> bool:
-    """Take the value out of an object that describes one. False if its quality is bad."""
-    key = _first(node, _VALUE)
-    if key is None or isinstance(node[key], dict | list):
-        return True
-    if key.lower() != "value" and not node.keys() <= _ABOUT_A_VALUE:
-        return True  # volts, perhaps
-    about = {name: node.pop(name) for name in list(node) if name in _ABOUT_A_VALUE}
-    tag = about.get(_first(about, _TAG) or "")
-    name = f"{prefix}{tag}" if isinstance(tag, str | int) else prefix[:-1] or topic
-    found.append(Row(time, "", {name: number(about[key])}))
-    return is_good(about.get(_first(about, _QUALITY) or ""))
-
-
-def _take_quality(node: Object) -> bool:
-    """Among other readings a number called Q is a flow, so only a word or truth value counts."""
-    key = _first(node, _QUALITY)
-    if key is None or not isinstance(flag := node[key], bool | str):
-        return True
-    is_flag = isinstance(flag, bool) or (len(key) > 1 and math.isnan(number(flag)))
-    return is_good(node.pop(key)) if is_flag else True
-
-
-def mapped_rows(document: object, topic: str, paths: Payload) -> list[Row]:
-    """The rows of a document whose parts are where the plant file says."""
-    found: list[Row] = []
-    for message in document if isinstance(document, list) else [document]:
-        outer = [_take(message, path) for path in (paths.time, paths.device, paths.quality)]
-        if outer[0] is None and not paths.time and isinstance(message, dict):
-            outer[0] = _take_time(message, None)
-        body = _take(message, paths.values) if paths.values else message
-        if body is None:
-            raise PayloadError(f"it has nothing at {quoted(paths.values)}, the path of its values")
-        for record in body if isinstance(body, list) else [body]:
-            found += _mapped_record(record, topic, paths, outer)
-    return found
-
-
-def _mapped_record(record: object, topic: str, paths: Payload, outer: list[object]) -> list[Row]:
-    inner = [_take(record, path) for path in (paths.time, paths.device, paths.quality)]
-    time, device, quality = (o if i is None else i for i, o in zip(inner, outer, strict=True))
-    for path, part in (paths.time, time), (paths.device, device):
-        if path and not isinstance(part, str | int | float):
-            raise PayloadError(f"it has no text or number at {quoted(path)}")
-    prefix = f"{device}." if paths.device else ""
-    if paths.tag or paths.value:
-        tag = _take(record, paths.tag) if paths.tag else device or topic
-        if not isinstance(tag, str | int):
-            raise PayloadError(f"it has no tag's name at {quoted(paths.tag)}")
-        prefix = f"{prefix if paths.tag else ''}{tag}."
-        if isinstance(record, dict) and not paths.time:
-            time = _take_time(record, time)
-        record = _take(record, paths.value or "value")
-    found: list[Row] = []
-    _walk(record, prefix, time, topic, found, 1)
-    good = quality in paths.good if paths.good else is_good(quality)
-    return found if good else list(map(with_bad_quality, found))
-
-
-def _take(node: object, path: str | None) -> object:
-    """Remove and return what is at a dotted path, whose keys may hold dots themselves."""
-    while path and isinstance(node, dict):
-        if path in node:
-            return node.pop(path)
-        key, _, path = path.partition(".")
-        node = node.get(key)
-    return None
-
-
-def objects(node: object, what: str) -> Iterator[Object]:
-    """The items of what a format says is a list of objects."""
-    if not isinstance(node, list) or not all(isinstance(item, dict) for item in node):
-        raise PayloadError(f"{what} is not a list of objects")
-    return iter(node)
+def _has_a_number(node: Object) -> bool:
+    return any(type(value) in _NUMBERS and not ROLES[key] for key, value in node.items())

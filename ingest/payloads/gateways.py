@@ -1,14 +1,26 @@
 """The JSON of Kepware, Telegraf, OPC UA PubSub and Siemens Industrial Edge."""
 
-import math
+import re
 from collections.abc import Iterator, Mapping
 
-from ingest.payloads.documents import Object, objects, with_bad_quality
-from ingest.payloads.message import MOST_TAGS, Message, PayloadError, Row, is_good, number, quoted
+from ingest.payloads.flags import BAD, Flags
+from ingest.payloads.keys import ROLES, Role
+from ingest.payloads.message import (
+    ANY_KEY,
+    MOST_TAGS,
+    Fault,
+    Message,
+    PayloadError,
+    Row,
+    number,
+    quoted,
+)
+from ingest.payloads.parsing import Object, objects
 from ingest.settings import Format
 
-# These describe a reading without telling it from another, and a container's host name changes.
+# These are no part of a name. A host still tells devices apart, but a container's name changes.
 _NOT_NAMES = ("host", "unit", "units", "quality", "Quality")
+_CONTAINER = re.compile(r"[0-9a-f]{12}|.*-(?=[a-z]*\d)[b-df-hj-np-tv-z2-9]{5}")
 _MAKERS_KEYS = {
     "MessageType", "Payload", "fields", "metrics", "values", "vals", "records", "connections",
 }  # fmt: skip
@@ -54,41 +66,48 @@ def _name(value: object, what: str) -> str:
     return str(value).encode(errors="replace").decode()  # JSON can spell half a character
 
 
-def kepware(document: object) -> Iterator[Row]:
+def kepware(document: object, flags: Flags) -> Iterator[Row]:
     for message in _each(document):
         for item in objects(message.get("values"), "Kepware's `values`"):
-            value = number(item.get("v")) if is_good(item.get("q")) else math.nan
             time = item.get("t", message.get("timestamp"))
-            yield Row(time, "", {_name(item.get("id"), "a value's `id`"): value})
+            values = {_name(item.get("id"), "a value's `id`"): number(item.get("v"))}
+            yield Row(time, "", values, flags.fault("q", item.get("q"), Role.QUALITY))
 
 
 def metric(
-    name: str, tags: Mapping[str, object], fields: Mapping[str, object], time: object
+    name: str, tags: Mapping[str, object], fields: Mapping[str, object], time: object, flags: Flags
 ) -> Row:
     """A point of Telegraf or line protocol, whose tags are named ``NAME.TAG_VALUE.FIELD``."""
     named_by = (_name(tags[key], "a tag's value") for key in sorted(tags) if key not in _NOT_NAMES)
     path = ".".join([name, *named_by])
-    flags = {key: value for key, value in fields.items() if key.lower() == "quality"}
-    flags = {key: value for key, value in flags.items() if isinstance(value, str | bool)}
-    values = {key: number(value) for key, value in fields.items() if key not in flags}
+    fault, values = None, {key: number(value) for key, value in fields.items()}
+    for part in tags, fields:
+        for key in filter(ROLES.__getitem__, part):
+            alone = part is tags or "value" in fields
+            fault = fault or flags.fault(key, part[key], ROLES[key], alone=alone)
+            if ROLES[key] is Role.QUALITY and isinstance(part[key], str | bool):
+                values.pop(key, None)
+    prefix = f"{path}."
     if values.keys() == {"value"}:
-        row = Row(time, "", {path: values["value"]})
-    else:
-        row = Row(time, f"{path}.", values)
-    good = all(map(is_good, [*flags.values(), tags.get("quality"), tags.get("Quality")]))
-    return row if good else with_bad_quality(row)
+        prefix, values = "", {path: values["value"]}
+    unit = tags.get("unit") or tags.get("units") or fields.get("unit")
+    host = str(tags.get("host", ""))[:100]
+    device = (host,) if host and not _CONTAINER.fullmatch(host) else ()
+    units = {ANY_KEY: unit} if isinstance(unit, str) else None
+    return Row(time, prefix, values, fault, units, device)
 
 
-def telegraf(document: object) -> Iterator[Row]:
+def telegraf(document: object, flags: Flags) -> Iterator[Row]:
     for message in _each(document):
         for point in objects(message.get("metrics", [message]), "Telegraf's `metrics`"):
             tags, fields = point.get("tags") or {}, point.get("fields")
             if not isinstance(tags, dict) or not isinstance(fields, dict):
                 raise PayloadError("Telegraf's `tags` and `fields` are not both objects")
-            yield metric(_name(point.get("name"), "`name`"), tags, fields, point.get("timestamp"))
+            name = _name(point.get("name"), "`name`")
+            yield metric(name, tags, fields, point.get("timestamp"), flags)
 
 
-def opcua(document: object) -> Iterator[Row]:
+def opcua(document: object, flags: Flags) -> Iterator[Row]:
     for network in _each(document):
         if network.get("MessageType", "ua-data") not in ("ua-data", "ua-keyframe", "ua-deltaframe"):
             continue  # metadata, status or a keep-alive
@@ -98,32 +117,26 @@ def opcua(document: object) -> Iterator[Row]:
                 raise PayloadError("it has no OPC UA `Payload` object")
             writer = dataset.get("DataSetWriterName", dataset.get("DataSetWriterId"))
             prefix = f"{writer}." if isinstance(writer, str | int) else ""
-            # A data set's own status holds only a status code's upper 16 bits, or all 32.
-            status = _status_code(dataset.get("Status"))
-            usable = not (status >> 14 if status < 2**16 else status >> 30)
+            status = dataset.get("Status")
+            if isinstance(status, int) and 0 < status < 2**16:
+                status <<= 16  # A data set's own status may hold only a code's upper 16 bits.
+            of_all = flags.fault("Status", status, Role.STATUS_CODE)
+            publisher = network.get("PublisherId", dataset.get("PublisherId"))
+            device = (str(publisher)[:100],) if isinstance(publisher, str | int) else ()
             for name, field in fields.items():
-                time, value = _data_value(field, dataset.get("Timestamp"))
-                yield Row(time, prefix, {name: value if usable else math.nan})
+                time, value, fault = _data_value(field, dataset.get("Timestamp"), flags)
+                yield Row(time, prefix, {name: value}, of_all or fault, None, device)
 
 
-def _data_value(field: object, time: object) -> tuple[object, float]:
+def _data_value(field: object, time: object, flags: Flags) -> tuple[object, float, Fault | None]:
     if not isinstance(field, dict):
-        return time, number(field)
+        return time, number(field), None
     value = field.get("Value", field.get("Body"))
     if isinstance(value, dict):
         value = value.get("Body", value.get("Value"))
-    good = not _status_code(field.get("StatusCode", field.get("Status"))) >> 30
+    key = "StatusCode" if "StatusCode" in field else "Status"
     time = field.get("SourceTimestamp") or field.get("ServerTimestamp") or time
-    return time, number(value) if good else math.nan
-
-
-def _status_code(status: object) -> int:
-    """Its top two bits of 32 are clear if it is good."""
-    if isinstance(status, dict):
-        status = status.get("Code", status.get("Symbol"))
-    if isinstance(status, int):
-        return status % 2**32
-    return 0 if is_good(status) else 2**31
+    return time, number(value), flags.fault(key, field.get(key), Role.STATUS_CODE)
 
 
 class Siemens:
@@ -162,8 +175,9 @@ class Siemens:
         for item in objects(record.get("vals"), "Siemens's `vals`"):
             key = _name(item.get("id"), "a value's `id`")
             if key in names:
-                value = number(item.get("val")) if item.get("qc", 3) in (2, 3) else math.nan
-                yield Row(item.get("ts", record.get("ts")), "", {names[key]: value})
+                values = {names[key]: number(item.get("val"))}
+                fault = None if item.get("qc", 3) in (2, 3) else BAD
+                yield Row(item.get("ts", record.get("ts")), "", values, fault)
             else:
                 unknown = key
         if unknown is not None:

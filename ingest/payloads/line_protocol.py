@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from ingest.payloads.flags import Flags
 from ingest.payloads.gateways import metric
 from ingest.payloads.message import PayloadError, Row, quoted
 
@@ -27,13 +28,13 @@ def recognise(payload: bytes) -> bool:
     return _LINE.fullmatch(next(_lines(payload), "")) is not None
 
 
-def rows(payload: bytes) -> Iterator[Row]:
+def rows(payload: bytes, flags: Flags) -> Iterator[Row]:
     bad = None
     for line in _lines(payload):
         if found := _LINE.fullmatch(line):
             tags = {_plain(key): _plain(value) for key, value in _TAGS.findall(found["tags"])}
             fields = {_plain(key): _value(value) for key, value in _FIELDS.findall(found["fields"])}
-            yield metric(_plain(found["name"]), tags, fields, found["time"])
+            yield metric(_plain(found["name"]), tags, fields, found["time"], flags)
         else:
             bad = bad or line
     if bad:

@@ -1,6 +1,8 @@
 """What every decoder takes and gives."""
 
 import math
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 MOST_BYTES = 2**20
@@ -27,13 +29,40 @@ class Message(NamedTuple):
     """It was refused once, and so comes out of its order."""
 
 
+class Fault(NamedTuple):
+    """Why a value is not stored. The reason omits the value, so that repeats add up."""
+
+    reason: str
+    fixable: bool = False
+    """Whether the plant file can settle it, so that the message is worth keeping for a replay."""
+
+
 class Row(NamedTuple):
-    """Values of one moment. Each tag's name is ``prefix + key``, and NaN is an unusable value."""
+    """Values of one moment. Each one's name is ``prefix + key``, and NaN is no number."""
 
     time: object
     """As the message spells it, or ``None`` if it gives none."""
     prefix: str
     values: dict[str, float]
+    fault: Fault | None = None
+    units: Mapping[str, str] | None = None
+    """The units that the message states, by key or under ``ANY_KEY``."""
+    device: tuple[str, ...] = ()
+    """The names by which the message says who measured them."""
+
+
+ANY_KEY = ""
+"""A unit that stands beside several values, and is taken for those that it fits."""
+
+
+class Word(float):
+    """Text in place of a number. It is NaN, but for a tag that says whether an asset runs."""
+
+    __slots__ = ("text",)
+    text: str
+
+
+_TRUTH = {"true": 1.0, "false": 0.0}
 
 
 def number(value: object) -> float:
@@ -43,22 +72,19 @@ def number(value: object) -> float:
     (20.0, 20.1, 1.0, nan, nan)
     """
     if isinstance(value, str):
-        word = value.strip().lower()
-        value = None if "_" in word else {"true": 1, "false": 0}.get(word, word)
+        text = value.strip().lower()
+        if text in _TRUTH:
+            return _TRUTH[text]
+        if not text[:1].isalpha() and "_" not in text:
+            with suppress(ValueError):
+                return float(text)
+        word = Word(math.nan)
+        word.text = text
+        return word
     try:
-        return float(value) if isinstance(value, int | float | str) else math.nan
-    except (ValueError, OverflowError):
+        return float(value) if isinstance(value, int | float) else math.nan
+    except OverflowError:
         return math.nan
-
-
-def is_good(quality: object) -> bool:
-    """Whether a quality flag is absent, true, a word for good, or good in OPC DA's numbering."""
-    if quality is None:
-        return True
-    code = number(quality)
-    if isinstance(quality, str) and math.isnan(code):
-        return quality.strip().lower().removeprefix("status").startswith(("good", "ok"))
-    return code == 1 or 192 <= code <= 255
 
 
 def quoted(value: object) -> str:

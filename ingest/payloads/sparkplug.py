@@ -2,28 +2,29 @@
 
 import math
 import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from datetime import UTC
+from collections.abc import Callable, Generator, Iterator
 from itertools import islice
 from typing import Any
 
 import numpy as np
 from google.protobuf.message import DecodeError
 
+from ingest.clocks import AHEAD
+from ingest.payloads.flags import BAD
 from ingest.payloads.message import (
     LONGEST_TAG,
     MOST_BYTES,
     MOST_DEPTH,
     MOST_TAGS,
+    Fault,
     Message,
     PayloadError,
     Row,
     number,
 )
+from ingest.payloads.sparkplug_node import Node
 from ingest.payloads.sparkplug_schema import Payload
-from ingest.payloads.times import read_time
-from twin.frame import SECOND
+from ingest.payloads.times import from_epoch
 
 NAMESPACE = "spBv1.0/"
 _SIGNED_BITS = {1: 8, 2: 16, 3: 32, 4: 64}  # by data type
@@ -31,30 +32,20 @@ _BOOLEAN = 11
 _GOOD = 192
 _COMPRESSED = b"SPBV1.0_COMPRESSED"
 _NOT_READINGS = ("bdSeq", "Node Control/", "Device Control/")
-_HOLD_EVERY = SECOND
 _MOST_NODES = 2000
 _MOST_METRICS = 5 * MOST_TAGS
-_PARTS = {"births": ("born", "session", "aliases", "types"), "progress": ("seq", "held", "held_at")}
+_PARTS = {
+    "births": ("born", "session", "aliases", "types", "units", "at_birth"),
+    "progress": ("seq", "held", "held_at", "latest", "newest", "backlog", "doubted"),
+}
+_NEW_BIRTH = "restart the edge node, or set mqtt.sparkplug_rebirth = true"
+_IN_DOUBT = Fault(
+    "messages were missed, so its alias may now be another instrument's, and its value does not "
+    f"continue the last one: {_NEW_BIRTH}"
+)
 
 _Metrics = list[tuple[str | None, Any]]
 """Each with its tag, unless that is not known."""
-
-
-@dataclass
-class Node:
-    """An edge node since its birth. A tag is named ``GROUP/NODE/DEVICE/METRIC``."""
-
-    born: int
-    session: float | None = None
-    seq: int | None = None
-    aliases: dict[str, str] = field(default_factory=dict)
-    types: dict[str, int] = field(default_factory=dict)
-    held: dict[str, float] = field(default_factory=dict)
-    """The latest values, which hold until they change, since only changes are sent."""
-    held_at: int = 0
-
-    def forget(self, prefix: str) -> None:
-        self.held = {tag: value for tag, value in self.held.items() if not tag.startswith(prefix)}
 
 
 def rebirth_request(node: str, now: int) -> tuple[str, bytes]:
@@ -96,17 +87,24 @@ class Sparkplug:
             node.forget(prefix)
             return
         try:
-            metrics = list(islice(_flattened(payload.metrics, prefix, node.aliases), MOST_TAGS + 1))
+            metrics = list(
+                islice(_flattened(payload.metrics, prefix, prefix, node.aliases), MOST_TAGS + 1)
+            )
             if len(metrics) > MOST_TAGS:
                 raise PayloadError(f"it has over {MOST_TAGS:,} metrics")
             if kind.endswith("BIRTH"):
                 self._learn(node, prefix, metrics)
-            yield from _readings(node, prefix, metrics, payload.timestamp or None, self._wanted)
+            fresh = yield from self._readings(node, prefix, metrics, payload.timestamp, message)
         except PayloadError:
             node.forget(prefix)  # any of them may have changed in what could not be read
             raise
         if not message.retained and not all(metric.is_historical for _, metric in metrics):
-            yield from _held(node, metrics, payload.timestamp, message)
+            # A message shows that its node is online, and so that what it leaves out is unchanged.
+            # A birth times each value by its last change, which may be long ago.
+            unchanged = node.unchanged(
+                _order(payload.timestamp, message), () if kind.endswith("BIRTH") else fresh
+            )
+            yield Row(payload.timestamp or None, "", unchanged, None, node.units)
 
     def _node(self, message: Message, kind: str, key: str, payload: Any) -> Node:
         """The session that a message belongs to, moved on by it; a blank one if none is known."""
@@ -114,7 +112,7 @@ class Sparkplug:
         if message.replayed:
             if node is None or kind.endswith("BIRTH") or message.received <= node.born:
                 return blank
-            return Node(node.born, aliases=node.aliases, types=node.types)
+            return node.for_replay()
         if kind == "NBIRTH":
             if node is None and len(self.nodes) >= _MOST_NODES:
                 raise PayloadError(f"over {_MOST_NODES:,} Sparkplug nodes are alive")
@@ -131,7 +129,7 @@ class Sparkplug:
             if node.seq is not None and (payload.seq - node.seq) % 256 > 1:
                 self.gaps += 1
                 self.out_of_step.add(key)
-                node.held = {}  # any of them may have changed in what was missed
+                node.missed_messages(self._wanted)
             node.seq = payload.seq
         return node or blank
 
@@ -140,12 +138,60 @@ class Sparkplug:
         if known + len(metrics) > _MOST_METRICS:
             raise PayloadError(f"Sparkplug births name over {_MOST_METRICS:,} metrics in all")
         node.forget(prefix)
+        own: dict[str, str] = {}
         for tag, metric in metrics:
             if tag:
                 node.types[tag] = metric.datatype
+                node.doubted.pop(tag, None)
+                node.latest.pop(tag, None)
+                if (unit := _property(metric, b"engUnit")) and self._wanted(tag):
+                    node.units[tag] = unit.string_value[:80].decode(errors="replace")
                 if metric.HasField("alias"):
-                    # The standard makes an alias unique in its node; some make it so per device.
-                    node.aliases[f"{prefix}{metric.alias}"] = tag
+                    # The standard makes an alias unique in its node. Some make it so only in its
+                    # device or template.
+                    scope = tag.removesuffix(metric.name.decode(errors="replace"))
+                    own[f"{scope}{metric.alias}"] = tag
+                    own.setdefault(f"{prefix}{metric.alias}", tag)
+                    if math.isfinite(value := _value(metric, metric.datatype) or 0.0):
+                        node.at_birth[tag] = value
+        node.aliases |= own
+
+    def _readings(
+        self, node: Node, prefix: str, metrics: _Metrics, sent: int, message: Message
+    ) -> Generator[Row, None, set[str]]:
+        """Returns the tags that have a new value."""
+        unknown, fresh = 0, set()
+        for tag, metric in metrics:
+            value = _value(metric, metric.datatype or node.types.get(tag, 0)) if tag else None
+            if tag is None or value is None:
+                unknown += 1
+                continue
+            if metric.HasField("template_value") or tag.startswith(_NOT_READINGS, len(prefix)):
+                continue
+            quality = _property(metric, b"Quality")
+            fault = BAD if quality and (quality.int_value or quality.long_value) != _GOOD else None
+            if not (fault or metric.name or node.trusts(tag, value)):
+                fault = _IN_DOUBT
+            yield Row(metric.timestamp or sent or None, "", {tag: value}, fault, node.units)
+            if not metric.is_historical and tag in node.types and self._wanted(tag):
+                when = _order(metric.timestamp or sent, message)
+                if node.note(tag, math.nan if fault else value, when, _order(sent, message)):
+                    fresh.add(tag)
+        if unknown:
+            raise PayloadError(
+                f"no birth message gives the name and type of some of its metrics: {_NEW_BIRTH}"
+            )
+        return fresh
+
+
+def _order(time: int, message: Message) -> int:
+    """A time for telling old from new. One from the future must not make all the rest look old."""
+    return min(from_epoch(time), message.received + AHEAD) if time else message.received
+
+
+def _property(metric: Any, name: bytes) -> Any:
+    properties = zip(metric.properties.keys, metric.properties.values, strict=False)
+    return next((value for key, value in properties if key == name), None)
 
 
 def _parse(data: bytes) -> Any:
@@ -162,38 +208,6 @@ def _parse(data: bytes) -> Any:
     return payload
 
 
-def _readings(
-    node: Node, prefix: str, metrics: _Metrics, sent: int | None, wanted: Callable[[str], bool]
-) -> Iterator[Row]:
-    unknown = 0
-    for tag, metric in metrics:
-        value = _value(metric, metric.datatype or node.types.get(tag, 0)) if tag else None
-        if tag is None or value is None:
-            unknown += 1
-        elif not (metric.HasField("template_value") or tag.startswith(_NOT_READINGS, len(prefix))):
-            yield Row(metric.timestamp or sent, "", {tag: value})
-            if not metric.is_historical:
-                node.held.pop(tag, None)
-                if tag in node.types and math.isfinite(value) and wanted(tag):
-                    node.held[tag] = value
-    if unknown:
-        raise PayloadError(
-            f"no birth message gives the name and type of {unknown} of its metrics: restart "
-            "the edge node, or set mqtt.sparkplug_rebirth = true"
-        )
-
-
-def _held(node: Node, metrics: _Metrics, sent: int, message: Message) -> Iterator[Row]:
-    """A message shows that its node is online, and so that what it leaves out is unchanged."""
-    now = read_time(sent, message.received, UTC) if sent else message.received
-    if abs(now - node.held_at) >= _HOLD_EVERY:
-        node.held_at = now
-        # A birth times each value by its last change, which may be long ago.
-        is_birth = message.topic.split("/")[2].endswith("BIRTH")
-        fresh = set() if is_birth else {tag for tag, m in metrics if not m.is_historical}
-        yield Row(now, "", {tag: value for tag, value in node.held.items() if tag not in fresh})
-
-
 def _kinds(levels: int) -> list[str]:
     return [{4: "N", 5: "D"}.get(levels, "?") + kind for kind in ("BIRTH", "DATA", "DEATH")]
 
@@ -204,7 +218,7 @@ def _session(payload: Any) -> float | None:
 
 
 def _flattened(
-    metrics: Any, prefix: str, aliases: dict[str, str], depth: int = 0
+    metrics: Any, device: str, prefix: str, aliases: dict[str, str], depth: int = 0
 ) -> Iterator[tuple[str | None, Any]]:
     """Each metric with its tag, and after a template's instance each of its members."""
     if depth > MOST_DEPTH:
@@ -212,20 +226,19 @@ def _flattened(
     for metric in metrics:
         tag = prefix + metric.name.decode(errors="replace") if metric.name else None
         if tag is None and metric.HasField("alias"):
-            tag = aliases.get(f"{prefix}{metric.alias}")
+            tag = aliases.get(f"{prefix}{metric.alias}") or aliases.get(f"{device}{metric.alias}")
         if tag and len(tag) > LONGEST_TAG:
             raise PayloadError(f"a tag's name is over {LONGEST_TAG} characters long")
         yield tag, metric
         if tag and metric.HasField("template_value") and not metric.template_value.is_definition:
-            yield from _flattened(metric.template_value.metrics, f"{tag}/", aliases, depth + 1)
+            members = metric.template_value.metrics
+            yield from _flattened(members, device, f"{tag}/", aliases, depth + 1)
 
 
 def _value(metric: Any, datatype: int) -> float | None:
     """``None`` if it is an integer of unknown type, whose sign would be a guess."""
-    properties = zip(metric.properties.keys, metric.properties.values, strict=False)
-    bad = any(key == b"Quality" and (p.int_value or p.long_value) != _GOOD for key, p in properties)
     which = metric.WhichOneof("value")
-    if bad or metric.is_null or which in (None, "template_value"):
+    if metric.is_null or which in (None, "template_value"):
         return math.nan
     value = getattr(metric, which)
     if which in ("int_value", "long_value"):

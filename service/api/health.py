@@ -15,7 +15,7 @@ from prometheus_client.registry import Collector
 from service.api.access import GuardedRoute
 from service.api.context import Service, guarded_router
 from service.api.shapes import Answer, Time, problems
-from service.runtime import health
+from service.runtime import health, inputs
 from service.runtime.parts import Parts
 
 router = guarded_router("health")
@@ -80,7 +80,8 @@ def readiness(service: Service, response: Response) -> Probe:
     """The broker and the database are reachable, and the twin has run. Needs no token."""
     runner = service.runner
     starting = runner.groups and not runner.cycles
-    if starting or any(not trouble.asset for trouble in health.troubles(service)):
+    own = (t for t in health.troubles(service) if t.cause not in inputs.REMEDIES)
+    if starting or any(not trouble.asset for trouble in own):
         response.status_code = 503
         return Probe(status="unready")
     return Probe(status="ok")

@@ -35,6 +35,10 @@ class RefusedMessage(Answer):
     reason: str
     payload: str
     """Its first kilobyte, with bytes that are not UTF-8 as escapes."""
+    tag: str | None
+    """Whose value was dropped; None if it is about the whole message."""
+    times: int
+    """How often this has happened on the topic. The rest is about the last time."""
 
 
 class UnmappedTag(Answer):
@@ -70,7 +74,7 @@ def list_feeds(service: Service) -> list[Record]:
 def list_refused(
     service: Service, limit: Limit = 100, offset: Annotated[int, Query(ge=0, le=100_000)] = 0
 ) -> list[Record]:
-    """Messages that gave no reading, newest first."""
+    """Messages and values that gave no reading, newest first, with repeats summarised."""
     return [
         message._asdict() | {"payload": message.payload.decode(errors="backslashreplace")}
         for message in (service.spool.refused(limit, offset) if service.spool else ())

@@ -120,7 +120,8 @@ def _merged(model: Table, own: Table, replacements: Mapping[str, str] | None) ->
         if ("value" in sensor and "value" not in source) or ("tag" in sensor and "value" in source):
             source = {key: source[key] for key in source.keys() & {"unit"}}
         elif not alike:
-            source = {key: source[key] for key in source.keys() & {"tag", "on_change", "delay"}}
+            kept = {"tag", "on_change", "delay", "total", "rollover", "over", "raw"}
+            source = {key: source[key] for key in source.keys() & kept}
         whole["signals"][name] = source | sensor
     if isinstance(model.get("limits"), dict) and isinstance(own.get("limits"), dict):
         whole["limits"] = model["limits"] | own["limits"]

@@ -68,6 +68,6 @@ def parse_plant(text: str, path: Path = Path("plant.toml"), warnings: Sequence[s
         prices=plant.prices,
         assets=assets,
         events=events,
-        tags=TagMap(wiring.routes, wiring.tag_units),
+        tags=TagMap(wiring.routes, wiring.tag_units, wiring.quantities, wiring.scalings),
         warnings=(*warnings, *wiring.warnings),
     )

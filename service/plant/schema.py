@@ -111,6 +111,28 @@ class SignalTable(Parameters):
     high: Number | None = None
     deadband: Annotated[Number, Field(ge=0)] | None = None
     delay: Milliseconds = 10 * MINUTE
+    raw: tuple[Number, Number] | None = None
+    scaled: tuple[Number, Number] | None = None
+    """What the two ``raw`` values stand for; by default the ``range``."""
+    total: Annotated[str, Field(min_length=1, max_length=50)] | None = None
+    """What a totaliser counts in, such as "m3", or "10 L" for each pulse."""
+    rollover: Annotated[Number, Field(gt=0)] | None = None
+    over: Milliseconds = MINUTE
+
+    @model_validator(mode="after")
+    def _scaling_is_whole(self) -> Self:
+        ends = self.scaled or self.range
+        if (self.raw or self.total) and self.value is not None:
+            raise ValueError("a constant needs no scaling: remove `raw` or `total`")
+        if self.raw and self.total:
+            raise ValueError('give `raw` or `total`; for pulses write, say, total = "10 L"')
+        if (self.raw and not ends) or (self.scaled and not self.raw):
+            raise ValueError("give both ends twice, as in raw = [4, 20], scaled = [0, 100]")
+        if self.raw and ends and (self.raw[0] >= self.raw[1] or ends[0] == ends[1]):
+            raise ValueError("write raw with its lower end first, and two different scaled values")
+        if not self.total and {"rollover", "over"} & self.model_fields_set:
+            raise ValueError('`rollover` and `over` are for a totaliser: add, say, total = "m3"')
+        return self
 
     @model_validator(mode="after")
     def _agree(self) -> Self:

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ingest import units
+from ingest.scaling import Raw, RunState, Scaling, Totaliser
 from ingest.spelling import nearest, quoted
 from ingest.tags import Route
 from service.plant.problems import Problems
 from service.plant.schema import SignalTable
 from service.plant.source import Key
 from twin.asset import Sensor
-from twin.spec.kind import Kind, Signal
-from twin.spec.quantities import ABSOLUTE_PRESSURE
+from twin.spec.kind import RUNNING, Kind, Signal
+from twin.spec.quantities import ABSOLUTE_PRESSURE, Quantity
 
 _SIGNAL_FOR = {"recovery": "reported_recovery", "pressure_drop": "differential_pressure"}
 
@@ -25,6 +26,8 @@ class SignalReader:
     routes: dict[str, list[Route]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     tag_units: dict[str, str] = field(default_factory=dict)
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+    scalings: dict[str, Scaling] = field(default_factory=dict)
 
     def sensors(self, asset: str, kind: Kind, tables: Mapping[str, Any]) -> dict[str, Sensor]:
         at: Key = ("assets", asset, "signals")
@@ -79,23 +82,34 @@ class SignalReader:
                 f"if the instrument reads absolute pressure, write {quoted(unit + 'a')}"
             )
         if table.tag is not None:
-            self._route(
-                table.tag, unit, signal, Route(asset, signal.name, change.scale, change.offset)
-            )
+            scaling, scale, offset = _scaling(signal, table, change)
+            self._route(table.tag, unit, signal, Route(asset, signal.name, scale, offset), scaling)
         return Sensor(
             tag=table.tag,
             value=value,
             accuracy=size(table.accuracy),
             range=table.range and (level(table.range[0]), level(table.range[1])),
-            on_change=table.on_change,
+            on_change=table.on_change or signal is RUNNING,
             low=low,
             high=high,
             deadband=size(table.deadband),
             delay=table.delay,
         )
 
-    def _route(self, tag: str, unit: str, signal: Signal, route: Route) -> None:
+    def _route(
+        self, tag: str, unit: str, signal: Signal, route: Route, scaling: Scaling | None
+    ) -> None:
         routes = self.routes.setdefault(tag, [])
+        if routes and (
+            self.scalings.get(tag) != scaling or (scaling and routes[0][2:] != route[2:])
+        ):
+            raise ValueError(
+                f"tag {quoted(tag)} is scaled in another way as {routes[0].signal} of "
+                f"{quoted(routes[0].asset)}; a tag has one scaling"
+            )
+        if scaling:
+            self.scalings[tag] = scaling
+        self.quantities.setdefault(tag, signal.quantity)
         first = self.tag_units.setdefault(tag, unit)
         if first != unit and not (
             units.fits(first, signal.quantity)
@@ -112,6 +126,35 @@ class SignalReader:
                     f"{quoted(route.asset)}"
                 )
         routes.append(route)
+
+
+def _scaling(
+    signal: Signal, table: SignalTable, change: units.Conversion
+) -> tuple[Scaling | None, float, float]:
+    """What is done to a tag's values first, and then their scale and offset to the stored unit."""
+    if signal is RUNNING:
+        if table.model_fields_set - {"tag", "on_change"}:
+            raise ValueError(
+                'takes only a tag, which is 0, false or "off" while the asset is stopped'
+            )
+        return RunState(), 1.0, 0.0
+    if table.raw and (ends := table.scaled or table.range):
+        slope = (ends[1] - ends[0]) / (table.raw[1] - table.raw[0])
+        at_zero = ends[0] - slope * table.raw[0]
+        return Raw(*table.raw), slope * change.scale, at_zero * change.scale + change.offset
+    if table.total:
+        each = table.total if table.total[0].isdigit() else f"1 {table.total}"
+        try:
+            scale = signal.quantity.from_si(units.parse(f"{each}/h", signal.quantity))
+        except ValueError:
+            scale = 0.0
+        if scale <= 0:
+            raise ValueError(
+                f"a total in {quoted(table.total)} gives no {signal.quantity.name}; write what the "
+                'meter counts, such as "m3" for a flow or "kWh" for a power'
+            )
+        return Totaliser(table.rollover, table.over), scale, 0.0
+    return None, change.scale, change.offset
 
 
 def _example(signal: Signal) -> str:

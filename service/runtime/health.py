@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from alarms.alarm import PLANT
 from ingest.spool import Status
+from service.runtime import inputs
 from service.runtime.parts import Parts
 from twin.frame import MINUTE, SECOND
 
@@ -14,7 +15,7 @@ STALE_AFTER = 3
 _LONGEST_CHUNK = 2 * MINUTE
 _LONGEST_HEARTBEAT = 30 * SECOND
 
-REMEDIES = {
+REMEDIES = inputs.REMEDIES | {
     "broker_down": "Check the broker, the network to it, and the login under [mqtt].",
     "store_down": "Check the database and its disk. Readings wait in the spool meanwhile.",
     "spool_full": "Bring the database back, or free disk space, before the broker's queue fills.",
@@ -37,6 +38,9 @@ class Trouble(NamedTuple):
 def troubles(parts: Parts) -> list[Trouble]:
     status = parts.spool.status() if parts.spool else None
     found = [*_of_twin(parts), *(_of_ingestion(status, parts.ledger.now()) if status else ())]
+    if parts.spool:
+        tags, now = parts.site.plant.tags, parts.ledger.now()
+        found += map(Trouble._make, inputs.troubles(parts.spool, tags, now, parts.runner.interval))
     if error := parts.runner.store_error or (status and status.store_error):
         found.insert(0, Trouble("store_down", f"The database cannot be used: {error}"))
     if fault := parts.disk.fault:

@@ -83,6 +83,16 @@ class Signal(Output):
         return not (self.expected or self.steady)
 
 
+RUNNING = Signal(
+    "running",
+    Quantity("state", "", decimals=0),
+    "1 while the plant says that it runs, and 0 while it is stopped",
+    accuracy=Tolerance(),
+    plausible=(0, 1),
+)
+"""A signal that an asset of any kind may have. No model reads it."""
+
+
 class Role(StrEnum):
     HEALTH = "health"
     """A physical parameter of the equipment."""
@@ -217,7 +227,7 @@ class Kind:
 
     @cached_property
     def signal(self) -> Mapping[str, Signal]:
-        return {signal.name: signal for signal in self.signals}
+        return {signal.name: signal for signal in (*self.signals, RUNNING)}
 
     @cached_property
     def indicator(self) -> Mapping[str, Indicator]:
@@ -226,7 +236,7 @@ class Kind:
     @cached_property
     def series(self) -> Mapping[str, Output]:
         """Every series that the twin may write for an asset of this kind."""
-        series: list[Output] = list(self.signals)
+        series: list[Output] = list(self.signal.values())
         series += [
             Output(f"expected_{s.name}", s.quantity, f"The {s.label} of a healthy asset")
             for s in self.signals

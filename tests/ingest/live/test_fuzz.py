@@ -69,15 +69,17 @@ def test_a_decoder_survives_mutated_messages(rule, tmp_path, caplog):
     stored = refused = 0
     with Spool(tmp_path / "spool.db") as spool:
         for _ in range(4):
-            batcher = Batcher(settings, tags, UTC, spool.decoder_state())
+            # Mutated names are rivals for a tag, and would soon leave nothing to store.
+            batcher = Batcher(settings, tags, UTC, {**spool.decoder_state(), "claims": b"{}"})
             made = batcher.batch(
                 [message(mutated(seed, rng), topic) for topic, seed in rng.choices(seeds, k=700)]
             )
             assert not caplog.records, caplog.text
             assert all(978e9 < time < NOW + 864e5 for time, _ in taken(made))
             assert np.isfinite(list(taken(made).values())).all()
-            spool.settle(0, made, batcher.decoder.state())
-            stored, refused = stored + made.counts["values_stored"], refused + len(made.refused)
+            spool.settle(0, made, batcher.state())
+            stored += made.counts["values_stored"]
+            refused += len(made.refused) + made.counts["values_dropped"]
     assert stored > 10
     assert refused > 100
 

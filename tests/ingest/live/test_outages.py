@@ -7,8 +7,9 @@ import sqlite3
 import pytest
 
 from ingest.batch import Batch, Refusal
+from ingest.refusals import MOST_REFUSED
 from ingest.settings import StorageSettings
-from ingest.spool import MOST_REFUSED, Spool
+from ingest.spool import Spool
 from ingest.stores.influx_api import InfluxApi
 from tests.ingest.live.harness import T0, Worker, message, numbered, reading, send
 from tests.support.flood import flood, windows
@@ -102,4 +103,4 @@ def test_the_refused_list_is_bounded_and_other_traffic_does_not_crowd_out_a_faul
     with Spool(tmp_path / "spool.db") as spool:
         spool.settle(0, Batch(refused=[Refusal(message(b"{"), "broken"), *unmapped]), {})
         kept = [refused.payload for refused in reversed(spool.refused(10**6))]
-    assert kept == [b"{", *(refusal.message.payload for refusal in unmapped[10:])]
+    assert kept == [*(refusal.message.payload for refusal in unmapped[10:]), b"{"]

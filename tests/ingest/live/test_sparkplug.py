@@ -153,3 +153,45 @@ def test_commands_and_host_states_are_not_readings():
     command = packet("NCMD", 1, None, metric(name="x", type=sp.DOUBLE, double=9.0))
     made = read(command, ("spBv1.0/STATE/scada", b'{"online":true,"timestamp":1735689600000}'))
     assert (made.frames, made.refused) == ({}, [])
+
+
+def pair(kind, second, seq, first, other):
+    """Aliases 1 and 2, which a birth gives to `x` and `y`."""
+    named = [{"name": name, "type": sp.DOUBLE} if kind == "NBIRTH" else {} for name in "xy"]
+    values = enumerate(zip((first, other), named, strict=True), 1)
+    return packet(kind, second, seq, *(metric(alias=n, double=v, **m) for n, (v, m) in values))
+
+
+@pytest.mark.parametrize("y", [25.0, 56.5])
+def test_after_a_gap_an_alias_counts_only_if_its_value_continues_or_a_birth_confirms_it(y):
+    born, before = pair("NBIRTH", 0, 0, 58.2, y), at(0, x=58.2, y=y)
+    swapped = read(born, pair("NDATA", 9, 40, y, 58.3), pair("NDATA", 10, 41, y, 58.3))
+    assert taken(swapped) == before
+    assert [(tag, each.times) for (_, tag, _), each in swapped.dropped.items()] == [
+        ("x", 2),
+        ("y", 2),
+    ]
+    same = read(born, pair("NDATA", 9, 40, 58.3, y), pair("NDATA", 10, 41, 0.0, y))
+    assert taken(same) == before | at(9, x=58.3, y=y) | at(10, x=0, y=y)
+    reborn = read(born, pair("NDATA", 9, 40, 1.0, 2.0), birth(10), data(11, 1, 70))
+    assert taken(reborn)[T0 + 11_000, "x"] == 70
+
+
+def test_a_template_s_members_may_be_sent_by_alias():
+    members = b"".join(
+        metric(name=n, alias=a, type=sp.INT16, int=a) for n, a in [("x", 1), ("y", 2)]
+    )
+    made = read(
+        packet("NBIRTH", 0, 0, metric(name="pump", alias=4, type=sp.TEMPLATE, template=members)),
+        packet("NDATA", 1, 1, metric(alias=4, template=metric(alias=1, int=7))),
+        packet("NDATA", 2, 2, metric(alias=2, int=8)),
+    )
+    assert taken(made) == at(0, x=1, y=2) | at(1, x=7, y=2) | at(2, x=7, y=8)
+
+
+def test_a_backlog_that_is_not_flagged_does_not_become_the_current_value():
+    old = packet("NDATA", 5, 1, metric(alias=2, int=9))
+    late = packet("NDATA", 31, 3, metric(alias=2, time=T0 + 7000, int=8))
+    made = read(birth(30), old, data(6, 2, 4), late, data(32, 4, 5))
+    backlog = at(5, y=9) | at(6, x=4, y=9) | at(7, y=8)
+    assert taken(made) == backlog | at(30, x=1, y=2) | at(31, x=1, y=2) | at(32, x=5, y=2)

@@ -7,7 +7,7 @@ import numpy as np
 
 from twin.asset import Asset, Event, Sensor
 from twin.frame import Floats, Frame, Times
-from twin.spec.kind import Signal, Tolerance
+from twin.spec.kind import RUNNING, Signal, Tolerance
 from twin.spec.model import Signals
 
 
@@ -83,6 +83,7 @@ class InstrumentMap:
         self.assumed = np.array([i.assumed for i in self.instruments])
         self.constants = np.array([i.sensor.value for i in self.instruments], float)
         self.on_change = np.array([i.sensor.on_change for i in self.instruments])
+        self.is_state = np.array([i.signal == RUNNING for i in self.instruments])
         self.follows_load = np.array([i.signal.expected for i in self.instruments])
         self.plausible = np.array([i.signal.plausible for i in self.instruments]).T
         self.span = np.array([i.sensor.range or (-np.inf, np.inf) for i in self.instruments]).T

@@ -13,6 +13,7 @@ from twin.engine.prepare.limits import LimitWatch
 from twin.engine.prepare.resampling import Steps
 from twin.engine.prepare.steadiness import Operation, Steadiness
 from twin.frame import Floats, Mask
+from twin.spec.kind import RUNNING
 from twin.spec.model import Model
 from twin.verdicts import Finding
 
@@ -60,9 +61,10 @@ class QualityFilter:
         operation, runs_on = {}, {}
         in_use, contradicted = np.zeros((2, *aligned.values.shape), bool)
         for name, asset in instrument_map.assets.items():
-            running, runs_on[name] = np.split(
-                models[name].running(instrument_map.signals(name, known)), 2
-            )
+            runs = models[name].running(instrument_map.signals(name, known))
+            if (state := instrument_map.own[name].get(RUNNING.name)) is not None:
+                runs = runs & (known[:, state] != 0)
+            running, runs_on[name] = np.split(runs, 2)
             operation[name] = self.steadiness[name].classify(
                 asset, running, steps, aligned.values, instrument_map
             )

@@ -70,10 +70,16 @@ def _average(
     excess = np.where(usable, clean - np.repeat(low, ends - starts, axis=0), 0.0)
     mean_excess = np.add.reduceat(excess, starts) / count
     variance = np.add.reduceat(excess * excess, starts) / count - mean_excess**2
+    mean = low + mean_excess
+    for column in np.flatnonzero(instrument_map.is_state):
+        # A state is held until it changes, so a step ends in its last one, and not in their mean.
+        rows = np.where(usable[:, column], np.arange(len(clean)), -1)
+        last = np.maximum.reduceat(rows, starts)
+        mean[:, column] = np.where(last < 0, np.nan, clean[last, column])
     return Steps(
         times=times[ends - 1],
         rows=ends - starts,
-        mean=low + mean_excess,
+        mean=mean,
         deviation=np.sqrt(np.maximum(variance, 0)),
         constant=np.where(low == high, low, np.nan),
         impossible=np.logical_or.reduceat(~np.isnan(samples), starts) & (count == 0),

@@ -68,9 +68,10 @@ const FEEDS = [
 ];
 
 const REFUSED = [
-  ["Received", (message) => second(message.received), "tight"],
+  ["Last received", (message) => second(message.received), "tight"],
   ["Topic", (message) => h("code", message.topic)],
   ["Why", (message) => message.reason, "prose"],
+  ["Times", (message) => number(message.times), "numeric"],
   ["Payload", (message) => h("code", message.payload), "prose"],
 ];
 
