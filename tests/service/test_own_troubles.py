@@ -77,16 +77,17 @@ def test_a_disk_that_fills_at_once_is_one_notification_and_loses_nothing(
     within, disk, seen = small_disk
     with webhook() as (url, requests):
         path = write_plant(tmp_path, tables=QUICK, webhook=url)
-        raw = simulate(Site.load(path).plant, end=T0 + 2 * DAY)
+        messages = payloads(simulate(Site.load(path).plant, end=T0 + 2 * DAY))
         flags = "--broker", mosquitto.url, "--listen", "127.0.0.1:0", "--data-dir", disk / "state"
         service = Command(tmp_path / "log", "run", path, *flags, within=within)
         with service:
-            wait_until((seen / "state" / "reserve").exists)
-        fill(seen)
-        with service:  # It starts on its reserve.
-            wait_until(lambda: ("raised", "", "disk_full") in told(requests), "the alarm")
-            send(mosquitto.url, payloads(raw))
+            send(mosquitto.url, messages[:10])
+            wait_until(lambda: service.get("assets/train")["rows"] == 10, "the first readings")
             fill(seen)
+            send(mosquitto.url, messages[10:])
+            wait_until(lambda: ("raised", "", "disk_full") in told(requests), "the alarm")
+            fill(seen)  # Now the reserve is gone too.
+            wait_until(lambda: service.figure("twin_idle_seconds") > 2, "writes to fail")
             assert service.get("health")["troubles"][0]["cause"] == "disk_full"
         assert [cause for *_, cause in told(requests)] == ["disk_full"]
 
@@ -99,8 +100,11 @@ def test_a_disk_that_fills_at_once_is_one_notification_and_loses_nothing(
 
         (seen / "filler").unlink()
         with service:
-            wait_until(lambda: service.get("assets/train")["rows"] == len(raw), "the readings")
+            wait_until(lambda: service.get("assets/train")["rows"] == 48, "the readings")
             wait_until(lambda: ("returned", "", "disk_full") in told(requests), "the alarm's end")
+        fill(seen)
+        with service:  # It starts on its reserve.
+            wait_until(lambda: told(requests).count(("raised", "", "disk_full")) == 2, "the alarm")
 
 
 def test_a_disk_fault_that_kept_its_own_alarm_from_the_ledger_is_notified_afterwards(tmp_path):
