@@ -4,7 +4,7 @@ import json
 import logging
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from typing import NamedTuple
@@ -156,10 +156,10 @@ class Batcher:
             else ()
         )
         for (row, shape), time in zip(rows, times, strict=True):
-            values = list(row.values.values())
+            values: Collection[float] = row.values.values()
             unusual = row.fault or row.units or twice or isinstance(time, Fault) or not shape.plain
             if unusual or not math.isfinite(sum(values)):
-                keys = list(row.values)
+                keys, values = list(row.values), list(values)
                 for place, tag, ambiguity in shape.tags:
                     value = ambiguity or row.fault or (_TWICE if (tag, time) in twice else None)
                     reading = value or self._reading(tag, keys[place], row, time)

@@ -146,6 +146,8 @@ class Decoder:
         walk = Walk(message, self._flags, self._wanted)
         if paths:
             mappings.follow(paths, document, walk)
+        elif walk.took_plain(document):
+            return walk.rows
         else:
             walk.through(document)
         if not walk.rows:

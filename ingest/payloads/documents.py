@@ -29,6 +29,7 @@ Wanted = Callable[[str, str, tuple[str, ...]], bool]
 
 _NUMBERS = {float, int}
 _DESCRIPTIONS = {*NAMES, Role.UNIT, Role.QUALITY}
+_HOLDERS = {Role.SERIES, Role.SHORT_VALUE}
 _BY_TAG = {Role.TIMES, Role.UNIT, Role.QUALITY, Role.STATUS_CODE, Role.STATUS, Role.ERROR}
 _MOST_DEVICE_NAMES = 4
 _NO_VALUE = Fault(
@@ -88,6 +89,38 @@ class Walk:
                     is_tag = self._wanted(self.topic, name, row.device)
                     if not is_tag and ROLES[key] in (Role.NONE, Role.SHORT_TIME):
                         yield name
+
+    def took_plain(self, node: object) -> bool:
+        """A short cut for the commonest message: a time, perhaps a device, and only numbers,
+        beside them or under one key. It gives the readings that ``through`` would."""
+        if type(node) is not dict:
+            return False
+        time, prefix, values = None, "", node
+        device: tuple[str, ...] = ()
+        keys = list(filter(ROLES.__getitem__, node))
+        for key in keys:
+            role, said = ROLES[key], node[key]
+            if role is Role.TIME and time is None and (type(said) is int or is_moment(said)):
+                time = said
+            elif role is Role.DEVICE and type(said) is str and said and not device:
+                device = (said[:100],)
+                if self._wanted(self.topic, key, device):
+                    return False
+            elif role in _HOLDERS and type(said) is dict and not prefix and len(keys) == len(node):
+                prefix, values = f"{key}.", said
+            else:
+                return False
+        if prefix:
+            if any(map(ROLES.__getitem__, values)):
+                return False
+        else:
+            values = node.copy()
+            for key in keys:
+                del values[key]
+        if time is None or not values or not _NUMBERS.issuperset(map(type, values.values())):
+            return False
+        self.rows.append(Row(time, prefix, values, None, None, device))
+        return True
 
     def through(
         self,

@@ -4,12 +4,14 @@ The messages follow their makers' documents, and the values are planted: `PT` is
 """
 
 from datetime import UTC
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ingest.batch import Batcher
+from ingest.payloads.documents import Walk
 from ingest.settings import MqttSettings
 from ingest.spool import Spool
 from tests.ingest.live.harness import NOW, T0, batch, message, tag_map, taken
@@ -238,3 +240,17 @@ def test_each_value_of_a_generated_document_is_stored_right_or_listed(readings, 
     assert taken(made) == {cell: value for cell, value in planted.items() if value is not None}
     listed = {tag for _, tag, _ in made.dropped}
     assert listed == {tag for (_, tag), value in planted.items() if value is None}
+
+
+NUMBERS = st.dictionaries(st.sampled_from(["PT", "FT", "q", "ts"]), st.integers(0, 200), max_size=2)
+PARTS = {"ts": st.sampled_from([T0, ISO, None]), "dev": st.sampled_from(["a", "b", 1])}
+
+
+@settings(max_examples=200, derandomize=True, database=None, deadline=None)
+@given(st.fixed_dictionaries(PARTS), st.sampled_from([None, "v", "data"]), NUMBERS)
+def test_the_short_cut_for_plain_messages_gives_what_the_whole_walk_does(head, key, numbers):
+    sent = message(head | ({key: numbers} if key else numbers))
+    quick = batch(["PT", "b.FT"], sent)
+    with mock.patch.object(Walk, "took_plain", return_value=False):
+        whole = batch(["PT", "b.FT"], sent)
+    assert (taken(quick), reasons(quick)) == (taken(whole), reasons(whole))
