@@ -1,20 +1,24 @@
 """History on its way into the store and out of it, a stretch at a time."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from alarms.ledger import Ledger
-from ingest.files.reader import Readings
-from ingest.files.table import Progress
 from ingest.spelling import quoted, suggest
 from ingest.stores import READINGS, Rejection, Store
 from service.plant import Plant
 from service.plant.schema import moment, to_time
 from twin.errors import InputError
 from twin.frame import Frame
+
+if TYPE_CHECKING:  # These load Arrow, which would add a third to the service's memory.
+    from ingest.files.reader import Readings
+    from ingest.files.table import Progress
 
 _ROWS_AT_ONCE = 20_000
 _IMPORT = "import"

@@ -3,6 +3,8 @@
 Values are planted. 1 psi is 0.0689476 bar, by NIST SP 811.
 """
 
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -224,3 +226,8 @@ def test_the_service_raises_and_ends_the_alarms_about_its_inputs(tmp_path, mosqu
         assert {entry["tag"] for entry in service.get("quality/refused")} == {"PT", "FT", "BT"}
         assert service.http.get("/readyz").status_code == 200
         wait_until(lambda: active(0, 192).keys() & causes == {"high_limit"}, "two alarms to end")
+
+
+def test_the_service_does_not_load_arrow():
+    code = "import sys, service.cli.run, service.launch; sys.exit('pyarrow' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
