@@ -19,16 +19,14 @@ from twin.kinds.ro_train.simulator import readings
 TODAY = wall_clock() // DAY * DAY
 BEGAN = TODAY - 400 * DAY
 CLEANINGS = tuple(BEGAN + n * DAY for n in (160, 275, 390))
-UNMEASURED = 'feed_temperature = { value = 25, unit = "degC", accuracy = 15 }'
 
 
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
-    """`blind` is a healthy train whose temperature is a rough guess."""
+    """`blind` is a healthy train whose brine gauge has a shaking needle."""
     folder = tmp_path_factory.mktemp("plant")
     text = (EXAMPLES / "ro_train.toml").read_text()
-    blind = text[text.index("[assets.") :].replace("s.seawater", "s.blind").replace("SW.", "B.")
-    text += re.sub("feed_temperature = .*", UNMEASURED, blind)
+    text += text[text.index("[assets.") :].replace("s.seawater", "s.blind").replace("SW.", "B.")
     (folder / "plant.toml").write_text(text + "\n[mqtt]\nembedded_port = 0\n")
     fouling = (Fault("fouling", BEGAN + 50 * DAY, 100),)
     scenarios = {
@@ -41,6 +39,7 @@ def files(tmp_path_factory):
         for signal, values in frame.columns.items():
             in_millisiemens = signal in ("feed_conductivity", "brine_conductivity")
             columns[asset.sensors[signal].tag] = values / (1000 if in_millisiemens else 1)
+    columns["B.PIT-240"] += np.random.default_rng(1).normal(0, 0.8, len(times))
     rows = zip(map(iso, times), *columns.values(), strict=True)
     lines = [",".join(map(str, cells)) for cells in (("time", *columns), *rows)]
     (folder / "data.csv").write_text("\n".join(lines))
@@ -59,25 +58,27 @@ def test_the_console_shows_the_life_and_says_where_it_cannot_tell(page, service)
     expect(page.locator("main")).to_contain_text("it cannot tell for 1 asset")
     page.screenshot(path="/tmp/w/s0.png", full_page=True)
     visit(page, "assets/blind")
-    expect(page.locator("main")).to_contain_text("Measure the feed temperature")
+    expect(page.locator("main")).to_contain_text("would narrow it")
     page.screenshot(path="/tmp/w/s1.png", full_page=True)
     visit(page, "assets/seawater")
     expect(page.locator("main")).to_contain_text(re.compile(r"Ageing: .* a year"))
     with page.expect_response(re.compile("water_permeability_clean")):
         button(page, "Life").click()
-    page.wait_for_timeout(1500); page.screenshot(path="/tmp/w/s2.png", full_page=True)
+    page.wait_for_timeout(1500)
+    page.screenshot(path="/tmp/w/s2.png", full_page=True)
 
 
 def test_the_summary_the_report_and_the_json_say_the_same(files, tmp_path):
     report = tmp_path / "report.html"
     summary = " ".join(desaltwin("analyze", *files, "--report", report).stdout.split())
-    open("/tmp/w/r.html", "w").write(report.read_text()); open("/tmp/w/r.txt", "w").write(desaltwin("analyze", *files).stdout)
+    open("/tmp/w/r.html", "w").write(report.read_text())
+    open("/tmp/w/r.txt", "w").write(desaltwin("analyze", *files).stdout)
     for text in summary, report.read_text():
         assert "Cannot tell whether there is a fault in blind" in text
-        assert "Measure the feed temperature" in text
+        assert "would narrow it" in text
         assert "No fault found" not in text
     assets = json.loads(desaltwin("analyze", *files, "--json").stdout)["assets"]
-    assert assets["blind"]["indicators"]["water_permeability"]["state"] == "cannot_tell"
+    assert assets["blind"]["indicators"]["pressure_drop_coefficient"]["state"] == "cannot_tell"
     ageing = assets["seawater"]["indicators"]["water_permeability"]["ageing"]
     assert ageing["per_year"] == pytest.approx(-5, abs=2)
     assert len(assets["seawater"]["cleanings"]) == len(CLEANINGS)

@@ -78,8 +78,9 @@ def is_cleaning(group: GroupView, asset: str, shift: Shift) -> bool:
     gained = cleanable & (gain > np.maximum(enough, shift.deviation)) & (read > enough / 2)
     if not gained.any():
         return False
-    # A loss counts where the filter and the first readings both show it.
-    loss = np.fmin(-read - np.nan_to_num(result.error) / 2, -gain - shift.deviation / 2)
+    # The kind's first measure of a deposit must not be worse. The others may be, within error.
+    doubt = np.where(np.cumsum(cleanable) == 1, 0.5, 2.0) * shift.deviation
+    loss = np.fmin(-read - np.nan_to_num(result.error) / 2, -gain - doubt)
     gain, deposit, loss = np.where(cleanable, np.array([gain, deposit, loss]) / indicators.limit, 0)
     untouched = deposit.max() > max(1, 2 * deposit[gained].max()) and not gained[deposit.argmax()]
     # The flow that a large gain brings back can make another indicator look worse.

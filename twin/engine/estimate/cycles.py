@@ -161,7 +161,8 @@ def measure(estimator: Estimator, space: StateSpace, time: int, *, at_once: bool
         np.minimum(times - (following[0].restarted_at or time), _AFTER_WITHIN) / DAY, growth
     )
     used = (rank <= needed) & (early[:, None] | (rank == 1)) & np.isfinite(levels)
-    error = 2 * estimator.noise.deviation / np.sqrt(used.sum(axis=0))
+    white, lasting = estimator.noise.white.diagonal(), estimator.noise.lasting.diagonal()
+    error = 2 * np.sqrt(white / used.sum(axis=0) + lasting)
     return Result(before, median(np.where(used, levels, np.nan)), error, growth)
 
 

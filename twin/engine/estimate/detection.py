@@ -21,7 +21,8 @@ _A_STEP = 4.0
 _AT_A_STOP = 9.0
 """Less for a step to the better side at a stop, where maintenance is to be expected."""
 _DEPOSIT = 2.0
-"""Less for a deposit, which is common; and again if it has come before, or is half its limit."""
+"""Less for a deposit, which is common. Less again if it has come before, or is half its limit and
+known to a quarter of it."""
 _ANOTHER_SIGN = 2.0
 """More where several signs of one cause are tested together."""
 _LIKELY = 4.0
@@ -116,14 +117,15 @@ def changes(estimator: Estimator, space: StateSpace, since: Times, recurring: Ma
     needed = SIGNIFICANT + _YOUNGER * np.log(np.maximum(_TWO_MONTHS / onsets.days[slots], 1))
     needed += _A_STEP * (ramps == 0)
     growing = indicators.cleanable & (indicators.badness(size) > 0) & (ramps == 1)
-    needed -= growing * (_DEPOSIT + _DEPOSIT * (recurring | (np.abs(size) > indicators.limit / 2)))
+    urgent = (np.abs(size) > indicators.limit / 2) & (size**2 / best < (indicators.limit / 4) ** 2)
+    needed -= growing * (_DEPOSIT + _DEPOSIT * (recurring | urgent))
     lasted = onsets.reviews[slots, space.rows] >= PERSISTENCE
     lasted &= estimator.filter.time - onsets.times[slots] >= PERSISTS_FOR
     gains = indicators.cleanable & (ramps == 0) & (indicators.badness(size) < 0)
     # A small change loses nothing by waiting, and a young one is often a new set point.
     young = np.maximum(1 - onsets.days[slots] / _YOUNG, 0) * ~gains
     rows = np.flatnonzero(
-        (best > needed) & lasted & (np.abs(size) >= indicators.least * (1 + young))
+        (best > needed) & lasted & (np.abs(size) >= indicators.least * (1 + 2 * young))
     )
     found = [
         Change(int(onsets.times[slots[row]]), bool(ramps[row]), row, size[row], best[row])

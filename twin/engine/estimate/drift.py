@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from twin.engine.estimate import forecast
-from twin.engine.estimate.estimator import Estimator
+from twin.engine.estimate.estimator import PERSISTENCE, Estimator
 from twin.engine.estimate.forecast import Trend
 from twin.engine.estimate.indicators import Indicators
-from twin.engine.estimate.kalman import StateSpace
+from twin.engine.estimate.kalman import YEAR, StateSpace
 from twin.frame import Floats, Frame, Mask
 from twin.verdicts import Forecast
 
@@ -58,9 +58,7 @@ class DriftEstimate:
         level = np.where(followed, fault, _unproven(estimator, space))
         stretch = np.where(indicators.relative, np.exp(fault), 1.0)
 
-        onsets, count = estimator.onsets, len(indicators)
-        slot = np.abs(onsets.days - _USUAL_FAULT).argmin()
-        unseen = onsets.days[slot] ** 2 / onsets.information[slot].diagonal()[count:]
+        unseen = _unseen_variance(estimator, space)
         band = DEVIATIONS * np.sqrt(np.where(state.active, variance[at.fault], unseen)) * stretch
         band[indicators.given] = DEVIATIONS * estimator.noise.deviation[indicators.given]
         threshold = np.fmax(band, indicators.least)
@@ -91,6 +89,19 @@ class DriftEstimate:
         variances = (_FORECAST_SHARE**2 * self.variances[:, row]).tolist()
         trend = Trend(self.time, fault, float(self.rate[row]), *variances)
         return forecast.reach(trend, limit, _HORIZON)
+
+
+def _unseen_variance(estimator: Estimator, space: StateSpace) -> Floats:
+    """Of a usual fault that is not followed. It began after the indicator's last change point."""
+    onsets, count = estimator.onsets, len(space.rows)
+    since = np.zeros(count, np.int64)
+    for point in (point for point in estimator.points if point.on_faults):
+        since[point.which] = point.time
+    possible = (onsets.times[:, None] >= since) & (onsets.reviews >= PERSISTENCE)
+    slots = (np.abs(onsets.days - _USUAL_FAULT)[:, None] + YEAR * ~possible).argmin(axis=0)
+    information = onsets.information.diagonal(0, 1, 2)[slots, count + space.rows]
+    variance: Floats = onsets.days[slots] ** 2 / information
+    return variance
 
 
 def _unproven(estimator: Estimator, space: StateSpace) -> Floats:
