@@ -39,7 +39,7 @@ def files(tmp_path_factory):
         for signal, values in frame.columns.items():
             in_millisiemens = signal in ("feed_conductivity", "brine_conductivity")
             columns[asset.sensors[signal].tag] = values / (1000 if in_millisiemens else 1)
-    columns["B.PIT-240"] += np.random.default_rng(1).normal(0, 0.8, len(times))
+    columns["B.PIT-240"] += np.random.default_rng(1).normal(0, 0.6, len(times))
     rows = zip(map(iso, times), *columns.values(), strict=True)
     lines = [",".join(map(str, cells)) for cells in (("time", *columns), *rows)]
     (folder / "data.csv").write_text("\n".join(lines))

@@ -6,7 +6,7 @@ from twin.engine.diagnose import wording
 from twin.engine.diagnose.group_view import GroupView
 from twin.engine.diagnose.state import OpenFinding, Sign
 from twin.engine.estimate.estimator import PERSISTENCE
-from twin.frame import DAY, Floats
+from twin.frame import DAY
 from twin.spec.kind import Cause
 from twin.spec.model import Model
 from twin.verdicts import Finding
@@ -14,6 +14,10 @@ from twin.verdicts import Finding
 CLEARS_BELOW = 0.5
 """Of the threshold that raised it: the deadband of a drift alarm."""
 _VANISHES_AFTER = 10 * DAY
+_USUAL_SIDE_EFFECT = 1 / 3
+"""Of the most that a cause declares."""
+_LARGE = 0.7
+"""Of the action limit."""
 RENAMED_AFTER = 7
 """Days in a row on which the evidence must point to another cause."""
 UNKNOWN = Cause(
@@ -124,7 +128,12 @@ class FindingTracker:
             return None
         if origin == "shared":
             return SHARED
-        if origin == "side_effect" and self._is_side_effect(sign, estimate.fault):
+        beyond, allowed = abs(estimate.fault[row]) - sign.threshold, self._side_effect(sign)
+        if origin == "side_effect" and beyond <= allowed:
+            return None
+        # A deposit's side effect can prove itself late, and is then tested as if it were alone.
+        doubtful = not indicators.cleanable[row] and self._severity(sign) < _LARGE
+        if doubtful and beyond < _USUAL_SIDE_EFFECT * allowed:
             return None
         if cause is None or origin == "unknown":
             return UNKNOWN if self._severity(sign) >= 1 else None
@@ -142,8 +151,9 @@ class FindingTracker:
         ]
         return bool(np.abs(lately).min() > sign.threshold)
 
-    def _is_side_effect(self, sign: Sign, faults: Floats) -> bool:
-        evaluator = self.group.evaluators[sign.asset]
+    def _side_effect(self, sign: Sign) -> float:
+        """The most of its fault that the asset's other faults could cause."""
+        evaluator, faults = self.group.evaluators[sign.asset], self.group.estimate(sign.asset).fault
         indicators, fault = evaluator.indicators, faults[sign.row]
         bad = np.nan_to_num(indicators.badness(faults))
         allowed = sum(
@@ -151,7 +161,7 @@ class FindingTracker:
             for cause in evaluator.asset.kind.causes
             if (most := cause.may_move.get(indicators[sign.row].name, 0.0)) * fault > 0
         )
-        return bool(abs(fault) <= allowed + sign.threshold)
+        return float(allowed)
 
     def _account_for(self, sign: Sign, declared: Cause) -> None:
         """Add it to the active finding with that cause, or else open one."""

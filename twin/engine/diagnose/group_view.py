@@ -81,7 +81,8 @@ class GroupView:
             | guessed
             | (last.time < self.time - 3 * life.estimator.noise.interval * DAY)
         )
-        used_up = indicators.balances | (estimate.band > indicators.limit)
+        bad = indicators.badness(estimate.fault)
+        used_up = indicators.balances | (estimate.band > np.fmax(indicators.limit, bad))
         wrong = np.isin(evaluator.columns, alarmed)
         held: Mask = (missing & depends[:, faulty].any(axis=1)) | (
             used_up & depends[:, wrong].any(axis=1)

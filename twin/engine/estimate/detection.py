@@ -30,6 +30,8 @@ _LIKELY = 4.0
 _YOUNG, _TWO_MONTHS = 20.0, 60.0
 _SHORTEST_RAMP = 3.0
 """Days. A step that falls within a review looks like a shorter one."""
+_MOSTLY_NOISE = 0.35
+"""Of the value. A few readings near zero then have logarithms that look like any young change."""
 _FEW = 5
 
 
@@ -109,6 +111,8 @@ def changes(estimator: Estimator, space: StateSpace, since: Times, recurring: Ma
     # A deposit goes at once or not at all.
     evidence[:, 1] -= _AT_A_STOP * (indicators.cleanable & (indicators.badness(size[:, 1]) < 0))
     evidence[onsets.days < _SHORTEST_RAMP, 1] = 0
+    mostly_noise = indicators.relative & (estimator.noise.deviation > _MOSTLY_NOISE)
+    evidence[np.ix_(onsets.days < _YOUNG, [0, 1], mostly_noise)] = 0
     possible = (onsets.times[:, None] >= since) & witnesses(estimator, space)
     evidence = np.where(possible[:, None] & np.isfinite(evidence), evidence, 0)
 
