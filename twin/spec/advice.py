@@ -24,6 +24,9 @@ class Drift:
     """Of the change, per day; zero where there is no trend."""
     held: bool
     """It rests on a faulty sensor, or a cleaning's result is not yet known: conclude nothing."""
+    restored: float
+    """The value that a cleaning should bring back. Ageing is taken off only once it is proven: by
+    a cleaning, or by being larger than the band."""
     left_by_cleanings: tuple[float, ...] = ()
     """The change that each cleaning since the baseline left, from the clean level before it."""
 

@@ -119,6 +119,7 @@ class GroupView:
         for row, indicator in enumerate(evaluator.indicators):
             reference, change = float(clean[row]), float(estimate.change[row])
             if np.isfinite(change) or held[row]:
+                aged = history.cycles.left or abs(estimate.clean[row]) > estimate.band[row]
                 drift[indicator.name] = Drift(
                     baseline=reference,
                     value=reference + change * (abs(reference) if indicator.relative else 1),
@@ -126,6 +127,7 @@ class GroupView:
                     band=float(estimate.band[row]),
                     rate=0.0 if held[row] else float(estimate.rate[row]),
                     held=bool(held[row]),
+                    restored=reference if aged else float(baseline.medians[row]),
                     left_by_cleanings=tuple(float(left[row]) for left in history.cycles.left),
                 )
         return AdviceContext(

@@ -112,7 +112,7 @@ def changes(estimator: Estimator, space: StateSpace, since: Times, recurring: Ma
     evidence[:, 1] -= _AT_A_STOP * (indicators.cleanable & (indicators.badness(size[:, 1]) < 0))
     evidence[onsets.days < _SHORTEST_RAMP, 1] = 0
     mostly_noise = indicators.relative & (estimator.noise.deviation > _MOSTLY_NOISE)
-    evidence[np.ix_(onsets.days < _YOUNG, [0, 1], mostly_noise)] = 0
+    evidence *= ~np.outer(onsets.days < _YOUNG, mostly_noise)[:, None]
     possible = (onsets.times[:, None] >= since) & witnesses(estimator, space)
     evidence = np.where(possible[:, None] & np.isfinite(evidence), evidence, 0)
 

@@ -70,7 +70,7 @@ def _cleaning(
     was_due: int | None,
 ) -> Recommendation:
     whole = restoration.drifts.keys() & vars(healthy).keys()
-    restored: dict[str, Any] = {name: restoration.drifts[name].baseline for name in whole}
+    restored: dict[str, Any] = {name: restoration.drifts[name].restored for name in whole}
     since = context.days.between(restoration.last_clean, None)
     lost = losses(context, replace(healthy, **restored), since)
     dates = list(_limit_dates(context, restoration))

@@ -105,4 +105,4 @@ def _after_cleaning(train: AdviceContext, indicator: str) -> float:
     drift = train.drift.get(indicator)
     if drift is None:
         return 1.0
-    return drift.baseline / float(np.nan_to_num(recent(train.days, indicator), nan=drift.value))
+    return drift.restored / float(np.nan_to_num(recent(train.days, indicator), nan=drift.value))
