@@ -186,6 +186,7 @@ class Batcher:
             except UnusableError as error:
                 return Fault(str(error))
         if value is None:
+            self._losing.pop(tag, None)
             return math.nan
         return value if isinstance(value, Fault) or math.isfinite(value) else _NO_NUMBER
 

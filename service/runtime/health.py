@@ -87,7 +87,7 @@ FIGURES = {
     "messages_received_total": "Messages made durable",
     "messages_refused_total": "Messages that gave no reading",
     "values_stored_total": "Readings written to the store",
-    "values_dropped_total": "Non-numbers, values of bad quality, retained values with no time",
+    "values_dropped_total": "Values of mapped tags that were not stored, as the refused list has",
     "rows_rejected_total": "Rows that the database refused",
     "sequence_gaps_total": "Gaps in Sparkplug sequence numbers",
     "spool_messages": "Messages that wait for the store",
