@@ -134,6 +134,14 @@ class Installation:
             cost=self._cost(point.power, point.permeate_flow, conditions.wanted),
         )
 
+    def usable(self, when_clean: Values, wanted: Values) -> Values:
+        """The production that a fouled train falls short of: its clean one, inside the band."""
+        return np.clip(np.nan_to_num(when_clean), wanted, wanted * (1 + self.tolerance))
+
+    def priced(self, solution: Solution, wanted: Values) -> Solution:
+        point = solution.point
+        return replace(solution, cost=self._cost(point.power, point.permeate_flow, wanted))
+
     def need(self, conditions: Conditions) -> Operation:
         """How the membranes must be run to make what is wanted, at the target's recovery."""
         target = self.train.parameters.target

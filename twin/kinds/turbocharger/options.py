@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,7 @@ from twin.errors import InputError
 from twin.frame import Floats
 from twin.kinds.common.advice import SECONDS_A_DAY, payback_days
 from twin.kinds.turbocharger.design import Design, design_rotor, drawn_rotor
-from twin.kinds.turbocharger.installation import Installation, Solution
+from twin.kinds.turbocharger.installation import Conditions, Installation, Rating, Solution
 from twin.kinds.turbocharger.scenarios import AHEAD, AS_IS, CLEANED, FORECAST, YEAR_AHEAD, Scenarios
 from twin.physics.ro_train import Operation
 from twin.physics.turbocharger.circuit import Point
@@ -50,7 +51,15 @@ class Comparison:
 
     @cached_property
     def solution(self) -> Solution:
-        return self.installation.solve(self.scenarios.conditions)
+        return self._solve(self.scenarios.conditions)
+
+    def _solve(self, conditions: Conditions, shelf: Mapping[str, Rating] | None = None) -> Solution:
+        plant = self.installation
+        solution = plant.solve(conditions, shelf)
+        if not self.scenarios.fouled:
+            return solution
+        when_clean = solution.point.permeate_flow[INSTALLED, CLEANED]
+        return plant.priced(solution, plant.usable(when_clean, conditions.wanted))
 
     @cached_property
     def need(self) -> Operation:
@@ -78,7 +87,7 @@ class Comparison:
         if not plant.assured:
             return self.solution
         shelf = {n: (e * plant.assured.get(n, 1.0), kv) for n, (e, kv) in plant.shelf.items()}
-        return plant.solve(self.scenarios.today, shelf)
+        return self._solve(self.scenarios.today, shelf)
 
     @cached_property
     def _year(self) -> Solution | None:

@@ -59,6 +59,9 @@ def gain(context: AdviceContext, followed: Followed) -> Gain:
     if action == "swap_rotor":  # What the membranes did meanwhile is not the rotor's doing.
         after = replace(after, circuit=replace(after.circuit, membranes=before.circuit.membranes))
     old, new = (_alone(each).solve(before.today) for each in (before, after))
+    if action == "clean":
+        usable = before.usable(new.point.permeate_flow[0], before.today.wanted)
+        old, new = (before.priced(each, usable) for each in (old, new))
     saved, flows = old.cost[0] - new.cost[0], [each.point.permeate_flow[0] for each in (old, new)]
     if action == "adjust":  # The circuit always takes the best setting, so these are as read.
         saved = before.cost_as_read - after.cost_as_read
@@ -97,6 +100,7 @@ def deposit_loss(context: AdviceContext) -> tuple[float, float] | None:
         return None
     today = Scenarios.forecast(context.links["train"], installation.today).today
     point = installation.solve(today).point
-    power, short = point.power[0], np.maximum(today.wanted - point.permeate_flow[0], 0)
+    power, made = point.power[0], point.permeate_flow[0]
+    short = np.maximum(installation.usable(made[CLEANED], today.wanted) - made, 0)
     lost = float(power[AS_IS, 0] - power[CLEANED, 0]), float(short[AS_IS, 0] - short[CLEANED, 0])
     return lost if math.isfinite(sum(lost)) else None

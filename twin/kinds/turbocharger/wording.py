@@ -79,7 +79,7 @@ def adjustment(comparison: Comparison) -> Recommendation:
     advice = _recommendation(comparison, "adjust", summary, option)
     # The table's "keep" already has that setting, so the saving is against the plant as it runs.
     plant, solution, today = comparison.installation, comparison.solution, (0, AS_IS, 0)
-    saving = plant.cost_as_read - float(solution.cost[today])
+    saving = plant.cost_as_read - float(plant.priced(solution, plant.today.wanted).cost[today])
     basis = {
         **advice.basis,
         "from": plant.circuit.usual_flows[1],

@@ -178,6 +178,17 @@ def test_a_cleaning_has_one_worth_and_gives_it():
     )
 
 
+def test_a_deposit_is_charged_with_the_water_that_the_clean_train_made_inside_its_band():
+    crew = saltier(-0.015, fouling=0.18)
+    crew.run(20)
+    (advice,) = crew.active("clean")
+    fouled = crew.true()[0]
+    crew.change(fouling=0.0)
+    clean = crew.true()[0]
+    assert fouled < 50 < 50.5 < clean < 52
+    assert advice.details["lost_water_m3_per_day"] == pytest.approx(24 * (clean - fouled), rel=0.15)
+
+
 def test_a_drive_that_is_set_as_advised_saves_what_it_promised():
     crew = saltier(0.0, DRIVEN, demand=0.9)
     advice = crew.wait_for("adjust")
