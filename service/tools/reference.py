@@ -81,6 +81,8 @@ def _indicator(indicator: Indicator) -> tuple[str, ...]:
     quantity = indicator.change_quantity
     size = f"{indicator.limit / quantity.scale:.3g} {quantity.unit}"
     limit = f"{_ARROWS[indicator.worse]} {size}"
+    if ageing := indicator.ageing:
+        limit += f"; may age by {ageing.allowed / quantity.scale:.3g} {quantity.unit} a year"
     needs = (need if isinstance(need, str) else " or ".join(need) for need in indicator.needs)
     return f"`{indicator.name}`", limit, "; ".join(needs), indicator.description
 

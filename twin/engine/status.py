@@ -50,7 +50,7 @@ def status(state: State, group: GroupView, asset: str) -> Status:
         rows=tracker.rows + waiting,
         left_out={reason: count for reason, count in left_out.items() if count},
         notes=[*evaluator.models[tracker.events_done].notes(), *_notes(evaluator, tracker, life)],
-        cleanings=list(state.histories[asset].cycles.cleanings),
+        cleanings=state.histories[asset].cleanings(evaluator, state.watermark or 0),
         energy=context.model.energy_split(context) if context else [],
     )
 

@@ -101,7 +101,7 @@ def test_each_diagram_places_every_signal_of_its_kind_and_nothing_unknown(viewer
     drawn = {kind: set(names) for kind, names in placed.items() if names is not None}
     assert len(drawn) >= 7
     for kind, names in drawn.items():
-        assert set(kind.signal) <= names <= set(kind.series), kind.name
+        assert {signal.name for signal in kind.signals} <= names <= set(kind.series), kind.name
 
 
 def test_a_trains_energy_is_shown_by_part_with_its_total(viewer):

@@ -20,6 +20,7 @@ from twin.engine.estimate.observer import Observer
 from twin.engine.estimate.reviews import Review
 from twin.engine.estimate.tracking import renews
 from twin.frame import DAY, HOUR, Floats, Frame, Mask, Times
+from twin.verdicts import Cleaning
 
 KEPT_DAYS = 730
 _MAY_BE_NEW = 0.1
@@ -182,6 +183,14 @@ class History:
 
     def days(self, evaluator: Evaluator) -> Frame:
         return Frame(self.day_times, dict(zip(evaluator.names, self.day_rows.T, strict=False)))
+
+    def cleanings(self, evaluator: Evaluator, until: int) -> list[Cleaning]:
+        """With those that were recorded since the last review."""
+        listed = Cycles(list(self.cycles.cleanings))
+        for event in evaluator.events[self.events_done :]:
+            if event.time <= until and event.type in evaluator.asset.kind.restored_by:
+                listed.record(event.time, {})
+        return listed.cleanings
 
     def events(self, evaluator: Evaluator) -> tuple[Event, ...]:
         name, work = evaluator.asset.name, cast(EventType, evaluator.asset.kind.restored_by[0])
