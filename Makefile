@@ -1,7 +1,7 @@
 # Each target sets up what it needs in .venv. Only Python 3.11 or later and make are assumed.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt $(PIP_ARGS)
 
 .PHONY: demo test lint bench servers
 

@@ -1,3 +1,6 @@
+import gc
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -12,6 +15,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; the workers inherit it
+
+
+def pytest_collection_finish():
+    """Every library is loaded by now, and the garbage collector need not go through them again."""
+    gc.freeze()
 
 
 @pytest.fixture

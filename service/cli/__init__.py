@@ -15,6 +15,8 @@ BAD_INPUT = 2
 
 
 def main() -> None:
+    # The twin's matrices are small. More threads only wait, at a third more processor time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         build()()
     except InputError as error:
