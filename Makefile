@@ -3,13 +3,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt $(PIP_ARGS)
 
-.PHONY: demo test lint bench servers
+.PHONY: demo test test-long lint bench servers
 
 demo: .venv/.installed
 	$(BIN)/desaltwin demo $(ARGS)
 
 test: .venv/.installed-test servers
-	$(BIN)/pytest -n auto --dist loadfile $(ARGS)
+	$(BIN)/pytest -n auto --dist loadfile -m "not long" $(ARGS)
+
+test-long: .venv/.installed-test
+	$(BIN)/pytest -n auto -m long $(ARGS)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .

@@ -18,6 +18,11 @@ settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; the workers inherit it
 
 
+def pytest_xdist_auto_num_workers():
+    """One more than the processors, since some tests mostly wait for a server."""
+    return min(os.cpu_count() or 1, 7) + 1
+
+
 def pytest_collection_finish():
     """Every library is loaded by now, and the garbage collector need not go through them again."""
     gc.freeze()

@@ -25,3 +25,4 @@ jobs:
         with:
           persist-credentials: false
       - run: .ci/run
+      - run: make test-long

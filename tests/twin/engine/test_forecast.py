@@ -1,6 +1,7 @@
 """Forecasts of the day on which a planted fault reaches its action limit."""
 
 import numpy as np
+import pytest
 
 from tests.support.planted import day
 from tests.twin.engine.plants import between, train, watched
@@ -21,6 +22,7 @@ def covers(forecast, time):
     return forecast.earliest <= time <= (forecast.latest or np.inf)
 
 
+@pytest.mark.long
 def test_the_interval_covers_about_80_percent_of_simulated_plants():
     outcomes = []
     for seed in range(40):

@@ -10,6 +10,7 @@ from twin.frame import DAY, HOUR, MINUTE, SECOND
 from twin.kinds.ro_train.scenario import Fault
 
 
+@pytest.mark.long
 def test_twenty_healthy_years_raise_at_most_one_fault_alarm():
     raised = []
     for year in range(20):

@@ -53,7 +53,14 @@ def run(asset, wear=None, days=85, first=SPRING, spoil=lambda truth, progress: N
     return watch({"chiller": asset}, times, {"chiller": truth})
 
 
-@pytest.mark.parametrize("plant", ["valve", "expander", "two compressors"])
+@pytest.mark.parametrize(
+    "plant",
+    [
+        "valve",
+        pytest.param("expander", marks=pytest.mark.long),
+        pytest.param("two compressors", marks=pytest.mark.long),
+    ],
+)
 def test_a_healthy_year_raises_nothing_and_its_power_is_expected(plant):
     outcome = run(plants()[plant], days=365, first=0)
     pressures = outcome.readings["chiller"].column("discharge_pressure")
