@@ -28,6 +28,10 @@ def pytest_collection_finish():
     gc.freeze()
 
 
+def pytest_unconfigure():
+    gc.unfreeze()  # CoolProp reports what is left uncollected at exit
+
+
 @pytest.fixture
 def mosquitto(tmp_path):
     """A broker of the test's own, which it may stop and start."""

@@ -151,6 +151,7 @@ def test_a_sample_outside_the_model_is_counted_with_its_reason():
 
 
 def test_the_collapse_at_almeria_is_flagged_within_its_month():
+    """Before it, the heater's conductance falls from 62 to 39 kW/K in the summer of 2010."""
     path, plant = (
         reference_data("real/psa-med-2009-2012.csv"),
         load_plant(EXAMPLES / "med-psa.toml"),
@@ -162,7 +163,8 @@ def test_the_collapse_at_almeria_is_flagged_within_its_month():
     series = Frame.merge([known, twin.feed({"med": known})["med"]])
     series = series.between(twin.status("med").baseline[1], may)
     assert [(f.cause, iso(f.raised_at)[:7]) for f in twin.findings] == [
-        ("distillate_loss", "2011-05")
+        ("heater_fouling", "2010-07"),
+        ("distillate_loss", "2011-05"),
     ]
     errors = series.column("expected_distillate_flow") / series.column("distillate_flow") - 1
     assert np.nanmedian(np.abs(errors)) < 0.05
