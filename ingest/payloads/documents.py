@@ -20,7 +20,7 @@ from ingest.payloads.message import (
     too_many_values,
 )
 from ingest.payloads.parsing import Object, too_deep
-from ingest.payloads.records import NAMES, device_name, is_record, keys_of, value_key_of
+from ingest.payloads.records import NAMES, device_name, is_record, keys_of, suffixed, value_key_of
 from ingest.payloads.stamps import Keys, is_moment, looks_like_a_time, take_time
 from twin.frame import DAY
 
@@ -156,9 +156,10 @@ class Walk:
         )
 
     def _object(self, node: Object, prefix: str, about: About, depth: int) -> None:
-        first, tables, series = len(self.rows), [], None
+        first, tables, entries, series = len(self.rows), [], [], None
         if keys := keys_of(node):
             tables = [(r, k, node[k]) for r, k in keys if r in _BY_TAG and type(node[k]) is dict]
+            entries = list(suffixed(node, keys))
             about, series = self._described(node, keys, prefix, about, depth)
         branches = self._take_branches(node, prefix)
         if node:
@@ -172,7 +173,7 @@ class Walk:
                     about._replace(name=series) if series and ROLES[key] is Role.SERIES else about
                 )
                 self.through(branch, f"{prefix}{key}.", named, depth + 1)
-        for role, key, table in tables:
+        for role, key, table in tables + entries:
             self._apply(role, key, table, first)
         for role, key, table in tables:
             if role is Role.ERROR:

@@ -21,6 +21,8 @@ class Role(IntEnum):
     """When something passed the reading on. It counts only if there is no other."""
     OTHER_TIME = auto()
     """Of something else, such as the last calibration."""
+    SUFFIXED = auto()
+    """Such as `PT_quality`, which describes `PT` if that stands beside it."""
     TIMES = auto()
     VALUE = auto()
     SHORT_VALUE = auto()
@@ -62,18 +64,20 @@ _PATTERNS = {
     Role.DEVICE: rf"({_DEVICES})(_?(id|name|no|sn|eui|addr))?|(unit|application)_?(id|uri)"
     r"|serial(_?(number|no))?|sn|mac|imei|endpoint_?url",
     Role.HEADER: r"head(er)?|meta(data)?|info|end_device_ids|device_?info|tags",
-    Role.UNIT: r"units?|uom|eu|eng(ineering)?_?units?|unit_?of_?measure(ment)?",
+    Role.UNIT: r"(eng(ineering)?_?|measure(ment)?_?)?units?(_?(abbreviation|symbol))?|uom|eu"
+    r"|unit_?of_?measure(ment)?",
     Role.QUALITY: r"(opc_?|data_?|tag_?)?quality(_?(code|flag))?|qualities|q|qc|qual",
     Role.STATUS_CODE: r"(opc_?(ua_?)?)?status_?code",
     Role.STATUS: r"status(es)?|state|sts",
-    Role.VALID: r"(is_?)?(valid|good)",
-    Role.ERROR: r"err(ors?)?(_?code)?|(is_?)?(bad|stale|invalid)",
+    Role.VALID: r"(is_?)?(valid|good)|success",
+    Role.ERROR: r"err(ors?)?(_?code)?|(is_?)?(bad|stale|invalid|questionable)",
     Role.OTHER_TIME: r"(.*_)?(up_?time|run_?time|(re)?boot|start|since|end|next|expir|install|build"
     r"|calib|maint|service|clean|cip|reset|manufact|commission|firmware|due|alarm|prev).*",
     Role.RELAY_TIME: r"(server|received?|sent|send|publish(ed)?|enqueued|ingest(ed|ion)?|upload)"
     r"_?(at|on|ts|time(_?stamp)?)?(_?utc)?",
     Role.LIKELY_TIME: r".*(time|stamp|epoch|utc|unix|updated).*|(.*_)?(ts|dt|tm|tst|date)(_.*)?"
     r"|.*_(at|on)|last_(seen|changed?|update)|t_[mun]?s|when|created|measured",
+    Role.SUFFIXED: r".+_(quality|qual|qc?|status(_?code)?|valid|units?|uom)",
 }
 _COMPILED = [(role, re.compile(pattern)) for role, pattern in _PATTERNS.items()]
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])|[-. ]")

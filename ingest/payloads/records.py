@@ -1,6 +1,7 @@
 """Telling a JSON object that describes one value, or names a device, from one of many readings."""
 
 import re
+from collections.abc import Iterator
 
 from ingest.payloads.keys import ROLES, Role
 from ingest.payloads.parsing import Object
@@ -15,6 +16,10 @@ _DEVICE_ID = re.compile(
 # Under other keys, such as `meter` or `sn`, a number may be a reading or a count of messages.
 _NUMBERED = re.compile(
     r"(id|no|addr|device|dev|node|slave|station|train|skid|line)$", re.IGNORECASE
+)
+_SUFFIX = re.compile(
+    r"(.+?)[-_. ](quality|qual|qc?|status(?:_?code)?|valid|units?|uom|time(?:_?stamp)?|ts)",
+    re.IGNORECASE,
 )
 
 
@@ -33,10 +38,22 @@ def value_key_of(node: Object, keys: Keys, is_a_tag: bool) -> str | None:
                 is_one = named and not any(isinstance(item, dict) for item in value)
             else:
                 says_tag = is_a_tag or any(role is Role.TAG for role, _ in keys)
-                is_one = role is Role.VALUE or says_tag or len(keys) == len(node)
+                is_variant = node.keys() == {"Type", "Body"}  # of OPC UA
+                is_one = role is Role.VALUE or says_tag or is_variant or len(keys) == len(node)
             if is_one:
                 return key
     return None
+
+
+def suffixed(node: Object, keys: Keys) -> Iterator[tuple[Role, str, Object]]:
+    """Each key such as `PT_quality` beside `PT`, as a table of one entry with its role."""
+    for role, key in keys:
+        if role in (Role.SUFFIXED, Role.LIKELY_TIME) and (parts := _SUFFIX.fullmatch(key)):
+            name, said = parts[1], ROLES[parts[2].lower()]
+            if said is Role.TIME and not looks_like_a_time(node[key]):
+                continue
+            if name in node and said:
+                yield Role.TIMES if said is Role.TIME else said, key, {name: node[key]}
 
 
 def device_name(role: Role, key: str, said: object, by_name: bool) -> tuple[str, ...]:

@@ -51,6 +51,8 @@ def live(plant, *messages, state=None):
     [
         message({"PT": {"value": 844.12, "unit": "psi"}}),
         message({"PT": 5820, "unit": "kPa"}),
+        message({"PT": 5820, "PT_unit": "kPa"}),
+        message({"Name": "PT", "Value": 5820, "UnitsAbbreviation": "kPa"}),
         message({"PT": 58.2, "unit": "RO-1"}),
         message({"PT": 5.82, "units": {"PT": "MPa"}}),
         message({"tag": "PT", "value": 59.21325, "engUnit": "bar(a)"}),

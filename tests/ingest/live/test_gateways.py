@@ -52,6 +52,8 @@ RIGHT = {
     "OPC Publisher": [
         {"NodeId": "i=7", "DisplayName": "PT", "Value": {"Value": 58.2, "SourceTimestamp": ISO}}
     ],
+    "a UA variant": {"PT": {"Value": {"Type": 11, "Body": 58.2}, "SourceTimestamp": ISO}},
+    "suffixes": {"FT": 9, "FT_ts": NOW, "FT_q": "bad", "PT": 58.2, "PT_ts": T0, "PT_q": "good"},
     "SiteWise": {
         "entries": [
             {
@@ -107,6 +109,9 @@ LISTED = {
     "status of all": ({"time": ISO, "PT": 58.2, "status": "timeout"}, "bad"),
     "valid": (record(isValid=False), "bad"),
     "a table of flags": ({"time": ISO, "PT": 58.2, "quality": {"PT": "BAD"}}, "bad"),
+    "a suffix": ({"time": ISO, "PT": 58.2, "PT.Quality": 24}, "bad"),
+    "a failed poll": (record(success=False), "bad"),
+    "questionable": (record(Good=True, Questionable=True), "reports"),
     "zero": (record(quality=0), "set good = [0]"),
     "unknown status": (record(status=2), "set good = [2]"),
     "errors": ({"time": ISO, "values": {}, "errors": {"PT": 3002}}, "error '3002'"),
