@@ -156,10 +156,10 @@ class Walk:
         )
 
     def _object(self, node: Object, prefix: str, about: About, depth: int) -> None:
-        first, tables, entries, series = len(self.rows), [], [], None
+        first, tables, suffixes, series = len(self.rows), [], [], None
         if keys := keys_of(node):
             tables = [(r, k, node[k]) for r, k in keys if r in _BY_TAG and type(node[k]) is dict]
-            entries = list(suffixed(node, keys))
+            suffixes = suffixed(node, keys)
             about, series = self._described(node, keys, prefix, about, depth)
         branches = self._take_branches(node, prefix)
         if node:
@@ -173,7 +173,7 @@ class Walk:
                     about._replace(name=series) if series and ROLES[key] is Role.SERIES else about
                 )
                 self.through(branch, f"{prefix}{key}.", named, depth + 1)
-        for role, key, table in tables + entries:
+        for role, key, table in tables + suffixes:
             self._apply(role, key, table, first)
         for role, key, table in tables:
             if role is Role.ERROR:

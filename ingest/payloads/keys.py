@@ -46,6 +46,7 @@ _DEVICES = (
     "device|dev|node|gateway|gw|station|train|skid|asset|machine|equipment|plc|rtu|slave|site"
     "|line|client|publisher|thing|meter|logger|controller|source|sender"
 )
+SUFFIXES = "quality|qual|qc?|status(?:_?code)?|valid|units?|uom"
 # Each is matched against a key in small letters, with `_` between its words.
 _PATTERNS = {
     Role.SOURCE_TIME: r"source_?(time_?stamp|time|ts)",
@@ -77,7 +78,7 @@ _PATTERNS = {
     r"_?(at|on|ts|time(_?stamp)?)?(_?utc)?",
     Role.LIKELY_TIME: r".*(time|stamp|epoch|utc|unix|updated).*|(.*_)?(ts|dt|tm|tst|date)(_.*)?"
     r"|.*_(at|on)|last_(seen|changed?|update)|t_[mun]?s|when|created|measured",
-    Role.SUFFIXED: r".+_(quality|qual|qc?|status(_?code)?|valid|units?|uom)",
+    Role.SUFFIXED: rf".+_({SUFFIXES})",
 }
 _COMPILED = [(role, re.compile(pattern)) for role, pattern in _PATTERNS.items()]
 _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])|[-. ]")

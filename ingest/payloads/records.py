@@ -1,9 +1,8 @@
 """Telling a JSON object that describes one value, or names a device, from one of many readings."""
 
 import re
-from collections.abc import Iterator
 
-from ingest.payloads.keys import ROLES, Role
+from ingest.payloads.keys import ROLES, SUFFIXES, Role
 from ingest.payloads.parsing import Object
 from ingest.payloads.stamps import Keys, looks_like_a_time
 
@@ -17,10 +16,7 @@ _DEVICE_ID = re.compile(
 _NUMBERED = re.compile(
     r"(id|no|addr|device|dev|node|slave|station|train|skid|line)$", re.IGNORECASE
 )
-_SUFFIX = re.compile(
-    r"(.+?)[-_. ](quality|qual|qc?|status(?:_?code)?|valid|units?|uom|time(?:_?stamp)?|ts)",
-    re.IGNORECASE,
-)
+_SUFFIX = re.compile(rf"(.+?)[-_. ]({SUFFIXES}|time(?:_?stamp)?|ts)", re.IGNORECASE)
 
 
 def keys_of(node: Object) -> Keys:
@@ -45,15 +41,19 @@ def value_key_of(node: Object, keys: Keys, is_a_tag: bool) -> str | None:
     return None
 
 
-def suffixed(node: Object, keys: Keys) -> Iterator[tuple[Role, str, Object]]:
-    """Each key such as `PT_quality` beside `PT`, as a table of one entry with its role."""
+def suffixed(node: Object, keys: Keys) -> list[tuple[Role, str, Object]]:
+    """Keys such as `PT_quality` beside `PT`, as one table by tag for each suffix, with its role."""
+    tables: dict[tuple[Role, str], Object] = {}
     for role, key in keys:
         if role in (Role.SUFFIXED, Role.LIKELY_TIME) and (parts := _SUFFIX.fullmatch(key)):
-            name, said = parts[1], ROLES[parts[2].lower()]
+            name, suffix = parts[1], parts[2].lower()
+            said = ROLES[suffix]
             if said is Role.TIME and not looks_like_a_time(node[key]):
                 continue
             if name in node and said:
-                yield Role.TIMES if said is Role.TIME else said, key, {name: node[key]}
+                said = Role.TIMES if said is Role.TIME else said
+                tables.setdefault((said, suffix), {})[name] = node[key]
+    return [(role, suffix, table) for (role, suffix), table in tables.items()]
 
 
 def device_name(role: Role, key: str, said: object, by_name: bool) -> tuple[str, ...]:
