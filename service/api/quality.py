@@ -83,7 +83,7 @@ def list_refused(
 
 @router.post("/quality/refused/replay")
 def replay_refused(service: Service, by: Operator) -> Replayed:
-    """Try them again, once the plant file is mended and the service restarted."""
+    """Try them again, once the plant file is fixed and the service restarted."""
     if service.spool is None:
         raise RefusedError("this is a twin worker: refused messages are with the ingestion workers")
     queued = service.spool.replay()

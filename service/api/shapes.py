@@ -32,7 +32,7 @@ class Order(BaseModel):
 
 class Problem(Answer):
     detail: str
-    """What is wrong, and how to mend it."""
+    """What is wrong, and how to fix it."""
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:

@@ -116,7 +116,7 @@ def opened_store(site: Site) -> Iterator[Store]:
         with site.open_store() as store:
             yield store
     except StoreUnavailable as error:
-        typer.echo(f"error: {error}\nOnce that is mended, run the same command again.", err=True)
+        typer.echo(f"error: {error}\nOnce that is fixed, run the same command again.", err=True)
         raise typer.Exit(1) from None
 
 

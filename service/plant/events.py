@@ -12,7 +12,7 @@ from twin.spec.model import model_of
 
 
 def check_event(event: Event, assets: Mapping[str, Asset]) -> None:
-    """Raise ``InputError`` with the mend if the event cannot have happened in this plant."""
+    """Raise ``InputError`` with the fix if the event cannot have happened in this plant."""
     if event.asset not in assets:
         fix = suggest(event.asset, assets)
         raise InputError(f"{quoted(event.asset)} is not an asset of this plant; {fix}")
@@ -34,7 +34,7 @@ def read_events(
     broken: Collection[str],
     problems: Problems,
 ) -> tuple[Event, ...]:
-    """The events in time order. Those of a ``broken`` asset wait until it is mended."""
+    """The events in time order. Those of a ``broken`` asset wait until it is fixed."""
     if not isinstance(tables, list):
         problems.add(("events",), "begin each event with [[events]], in double brackets")
         return ()

@@ -1,4 +1,4 @@
-"""All that is wrong with a plant file, gathered so that it can be mended in one pass."""
+"""All that is wrong with a plant file, gathered so that it can be fixed in one pass."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping

@@ -65,7 +65,7 @@ class _Sheet:
 
 
 class GrafanaExporter:
-    """The first copy is whole, so that it mends a database that was emptied or restored."""
+    """The first copy is whole, so that it fixes a database that was emptied or restored."""
 
     def __init__(self, plant: Plant, store: Store, ledger: Ledger) -> None:
         self._plant, self._store, self._ledger = plant, store, ledger

@@ -68,9 +68,9 @@ def bill(truth):
     return truth["pump"]["power"] + exchanger["booster_power"] + supply / 0.8
 
 
-def saving(assets, times, scenario, when, **mended):
+def saving(assets, times, scenario, when, **fixed):
     """What those changes to the scenario save in a day, over the three days up to `when`."""
-    before, after = (simulate(assets, times, s) for s in (scenario, replace(scenario, **mended)))
+    before, after = (simulate(assets, times, s) for s in (scenario, replace(scenario, **fixed)))
     return PRICE * (bill(before) - bill(after))[(times > when - 72 * HOUR) & (times <= when)].mean()
 
 

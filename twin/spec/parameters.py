@@ -10,7 +10,7 @@ from pydantic_core import CoreSchema, core_schema
 from twin.spec import quantities as q
 
 UnitParser = Callable[[object, q.Quantity], float]
-"""Turns what a user wrote, such as ``"37 m2"``, into SI. Raises ``ValueError`` with the mend."""
+"""Turns what a user wrote, such as ``"37 m2"``, into SI. Raises ``ValueError`` with the fix."""
 
 
 class Parameters(BaseModel):

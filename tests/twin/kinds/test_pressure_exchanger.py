@@ -141,7 +141,7 @@ def test_a_healthy_year_raises_nothing_and_reads_as_expected():
 
 
 @pytest.mark.parametrize(
-    ("cause", "action", "fault", "mended"),
+    ("cause", "action", "fault", "fixed"),
     [
         ("leakage", "overhaul", {"leakage": 0.03 * ramp(TIMES, day(30), 30)}, 0.0),
         ("mixing", "inspect", {"mixing": 0.07 * (day(45) < TIMES)}, 0.0),
@@ -150,12 +150,12 @@ def test_a_healthy_year_raises_nothing_and_reads_as_expected():
     ],
 )
 def test_a_fault_gets_its_cause_alone_and_its_advice_saves_what_it_says(
-    cause, action, fault, mended
+    cause, action, fault, fixed
 ):
     assets, scenario = plant(), seasons(TIMES, **fault)
     outcome = watch(assets, TIMES, simulate(assets, TIMES, scenario))
     assert outcome.causes == {("exchanger", cause)}
-    saved = saving(assets, TIMES, scenario, TIMES[-1], **dict.fromkeys(fault, mended))
+    saved = saving(assets, TIMES, scenario, TIMES[-1], **dict.fromkeys(fault, fixed))
     promised = advice_of(outcome, "exchanger", action).details["saving_per_day"]
     assert promised == pytest.approx(saved, rel=0.2)
 

@@ -21,7 +21,7 @@ _RECOVERY = Discrepancy(
 )
 _SAVING = "The printed figure is the share of the energy that remains, not the share that is saved."
 _BOILING = Discrepancy(
-    "Two exponents are misprinted. With them mended eq. 15 gives 0.89 K; ours is Sharqawy's.", 0.89
+    "Two exponents are misprinted. With them fixed eq. 15 gives 0.89 K; ours is Sharqawy's.", 0.89
 )
 _EXPANDER = Discrepancy("The expander's efficiency is not printed. 60 % is used.", 24.4)
 _INTERCOOLER = Discrepancy("The intercooler's outlet is not printed. 65 °C is used.", 5.7)

@@ -94,7 +94,7 @@ function view([refused, unmapped]) {
     "div.actions",
     refused.length === MOST_ROWS && h("small", `The newest ${MOST_ROWS}`),
     operatorButton("Replay them", replay, {
-      title: "Try them again, once the plant file is mended",
+      title: "Try them again, once the plant file is fixed",
     }),
   );
   const more =
