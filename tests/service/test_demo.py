@@ -64,6 +64,7 @@ def test_a_swap_that_is_recorded_raises_no_alarm_on_the_turbocharger():
     assert boost[-24:].mean() > boost[69 * 24 : 70 * 24].mean() + 1
 
 
+@pytest.mark.long
 def test_the_distillers_scale_is_an_alarm_by_the_present():
     start = T0 + 204 * DAY  # from summer into winter, which widens its band of error
     raw = story.readings(PLANT, np.arange(start, start + story.HISTORY, 4 * HOUR), start)

@@ -11,6 +11,7 @@ from ingest.stores import READINGS
 from service.runtime import retention
 from tests.service.harness import Bench, told
 from tests.service.plants import END, T0, assert_same_series, offline, simulate, write_plant
+from tests.support.long import long
 from tests.support.receivers import webhook
 from twin.asset import Event
 from twin.engine import Twin, snapshot
@@ -118,7 +119,7 @@ def test_an_unreadable_snapshot_is_logged(expired, caplog):
     assert "it cannot be read" in caplog.text
 
 
-@pytest.mark.parametrize("time", [T0 + 3 * DAY, T0 + 45 * DAY, EDGE])
+@pytest.mark.parametrize("time", [long(T0 + 3 * DAY), T0 + 45 * DAY, long(EDGE)])
 def test_a_late_value_rewinds_no_further_than_the_edge(expired, rows_fed, time, caplog):
     with expired.start() as bench:
         late = expired.raw.between(time, time + 1)

@@ -84,6 +84,7 @@ def test_local_workers_agree_with_one_process_and_listen_on_loopback_only(
     assert {address.ip for address in opened} == {"127.0.0.1"}
 
 
+@pytest.mark.long
 def test_a_cluster_by_its_address_gives_the_same_reports_too(
     run, fleet, analysed, in_turn, tmp_path
 ):

@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
+from tests.support.long import long
 from tests.support.planted import START, day
 from tests.twin.engine.plants import alter, between, train, turbocharged, watched
 from twin.asset import Event
@@ -34,7 +35,7 @@ def eventful_train():
     return assets, frames, (Event(day(55), "brackish", "cleaning"),)
 
 
-@pytest.fixture(scope="module", params=[eventful_turbocharger, eventful_train])
+@pytest.fixture(scope="module", params=[eventful_train, long(eventful_turbocharger)])
 def plant(request):
     assets, frames, events = request.param()
     whole = Twin(list(assets.values()), events)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.support.long import long
 from tests.support.planted import day
 from tests.twin.engine.plants import alter, faults, train, turbocharged, watched
 from twin.frame import DAY, HOUR
@@ -18,7 +19,7 @@ def stuck(start, end=np.inf):
     return change
 
 
-@pytest.mark.parametrize("error", [0.1, -0.1])
+@pytest.mark.parametrize("error", [0.1, long(-0.1)])
 @pytest.mark.parametrize("signal", ["feed_flow", "permeate_flow", "brine_flow"])
 def test_a_drifting_flow_meter_is_named_and_nothing_else_is_blamed(signal, error):
     assets, frames = turbocharged(110)

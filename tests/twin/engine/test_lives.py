@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support import lives
+from tests.support.long import first_then_long
 from tests.support.scoring import score
 
 LIVES = {
@@ -15,7 +16,7 @@ LIVES = {
 }
 
 
-@pytest.mark.parametrize("name", LIVES)
+@pytest.mark.parametrize("name", first_then_long(LIVES))
 def test_each_cycle_and_each_fault_is_one_alarm_in_time(name):
     life = LIVES[name]()
     result = score(life, life.watched())

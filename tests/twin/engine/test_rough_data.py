@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
+from tests.support.long import first_then_long
 from tests.support.planted import START, example
 from tests.twin.engine.plants import alter, every
 from twin.engine import Twin, groups
@@ -50,7 +51,7 @@ def run_rough(name, seed):
         assert Twin(group, snapshot=twin.snapshot()).findings == twin.findings
 
 
+@pytest.mark.parametrize("seed", first_then_long([0, 13, 41]))
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_spoiled_readings_break_nothing(name):
-    for seed in (0, 13, 41):
-        run_rough(name, seed)
+def test_spoiled_readings_break_nothing(name, seed):
+    run_rough(name, seed)

@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.chillers import Chiller
 from tests.support.following import Crew
+from tests.support.long import long
 from tests.support.planted import example, with_parameters, without
 from twin.frame import DAY, HOUR
 
@@ -39,8 +40,8 @@ class Plant(Crew):
     ("chiller", "bar", "swing"),
     [
         (Chiller(28, 0.3, 0.5), 100, 0),
-        (Chiller(24, 2, 10), 105, 0),
-        (Chiller(26, 1, 5), 104, 3),
+        long(Chiller(24, 2, 10), 105, 0),
+        long(Chiller(26, 1, 5), 104, 3),
         (Chiller(30, 1, 10), 86, 0),
     ],
 )

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from tests.support.long import long
 from tests.support.planted import day, example, hours, watch, with_parameters, without
 from twin.asset import Sensor
 from twin.frame import DAY
@@ -53,14 +54,8 @@ def run(asset, wear=None, days=85, first=SPRING, spoil=lambda truth, progress: N
     return watch({"chiller": asset}, times, {"chiller": truth})
 
 
-@pytest.mark.parametrize(
-    "plant",
-    [
-        "valve",
-        pytest.param("expander", marks=pytest.mark.long),
-        pytest.param("two compressors", marks=pytest.mark.long),
-    ],
-)
+@pytest.mark.long
+@pytest.mark.parametrize("plant", ["valve", "expander", "two compressors"])
 def test_a_healthy_year_raises_nothing_and_its_power_is_expected(plant):
     outcome = run(plants()[plant], days=365, first=0)
     pressures = outcome.readings["chiller"].column("discharge_pressure")
@@ -74,9 +69,9 @@ def test_a_healthy_year_raises_nothing_and_its_power_is_expected(plant):
     ("plant", "fault"),
     [
         *(("expander" if c.name == "expander_wear" else "valve", c.name) for c in CAUSES),
-        ("two compressors", "compressor_wear"),
-        ("no gas thermometers", "compressor_wear"),
-        ("no heat meter", "gas_cooler_fouling"),
+        long("two compressors", "compressor_wear"),
+        long("no gas thermometers", "compressor_wear"),
+        long("no heat meter", "gas_cooler_fouling"),
     ],
 )
 def test_each_fault_gets_its_cause(plant, fault):

@@ -8,6 +8,7 @@ import orjson
 import pytest
 
 from tests.support.command import desaltwin
+from tests.support.long import first_then_long
 from tests.support.outside import reference_data
 from tests.support.planted import START, day, example, hours, watch, without
 from twin.asset import Prices, Sensor
@@ -70,7 +71,7 @@ def causes(outcome):
     return {finding.cause for finding in outcome.findings}
 
 
-@pytest.mark.parametrize("plant", plants())
+@pytest.mark.parametrize("plant", first_then_long(plants()))
 def test_a_healthy_year_raises_nothing_and_its_power_is_expected(plant):
     outcome = run(plant, days=365)
     assert outcome.findings == []

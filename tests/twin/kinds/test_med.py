@@ -9,6 +9,7 @@ import pytest
 
 from service.plant import load_plant
 from service.plant.readings import read_files
+from tests.support.long import first_then_long
 from tests.support.outside import reference_data
 from tests.support.planted import EXAMPLES, day, example, hours, watch, with_parameters, without
 from twin.engine import Twin
@@ -61,7 +62,7 @@ def run(asset, wear=None, days=85, spoil=lambda truth, progress: None):
     return watch(assets | {"distiller": asset}, times, truth | {"distiller": own})
 
 
-@pytest.mark.parametrize("plant", plants())
+@pytest.mark.parametrize("plant", first_then_long(plants()))
 def test_a_healthy_year_raises_nothing_and_its_distillate_is_expected(plant):
     outcome = run(plants()[plant], days=365)
     assert outcome.findings == []

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from tests.support.long import first_then_long
 from tests.support.planted import day, example, hours, watch, without
 from twin.asset import Sensor
 from twin.kinds.common.simulation import ramp
@@ -44,7 +45,7 @@ def run(plant, fault=None, days=100, spoil=lambda truth, progress: None, **param
     return watch({"expander": asset}, times, {"expander": truth})
 
 
-@pytest.mark.parametrize("plant", plants())
+@pytest.mark.parametrize("plant", first_then_long(plants()))
 def test_a_healthy_year_raises_nothing_and_its_output_is_expected(plant):
     outcome = run(plant, days=365)
     assert outcome.findings == []

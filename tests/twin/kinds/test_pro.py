@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from service.plant import load_plant
+from tests.support.long import first_then_long
 from tests.support.planted import (
     EXAMPLES,
     START,
@@ -55,7 +56,7 @@ def run(plant, fault=None, days=100, spoil=lambda truth, progress: None, **opera
     return watch({"osmotic": asset}, times, {"osmotic": truth})
 
 
-@pytest.mark.parametrize("plant", plants())
+@pytest.mark.parametrize("plant", first_then_long(plants()))
 def test_a_healthy_year_raises_nothing_and_its_water_is_expected(plant):
     """The bare plant cannot see that its feed is saltier in summer."""
     outcome = run(plant, days=365)

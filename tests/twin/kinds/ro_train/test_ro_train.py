@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.support.long import first_then_long
 from tests.support.planted import START, day, example, hours, with_parameters, without
 from tests.twin.kinds.ro_train.trains import Run, plant, table
 from twin.engine import Settings, Twin
@@ -42,7 +43,7 @@ def planted(name):
     return (Fault(name, day(100), 100),)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", first_then_long(range(4)))
 @pytest.mark.parametrize("name", ["seawater", "brackish"])
 def test_healthy_coefficients_stay_in_their_bands_through_a_year_of_seasons_and_loads(name, seed):
     """While the salt passage itself swings by a third and more.

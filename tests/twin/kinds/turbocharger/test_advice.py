@@ -151,6 +151,7 @@ def test_a_drifting_flow_meter_gets_no_rotor():
     assert given(outcome) == []
 
 
+@pytest.mark.long
 def test_heeded_through_two_seasonal_years_swaps_are_few_and_far_apart():
     assets, times = plant(), hours(730)[::3]
     elapsed, rng = (times - START) / DAY, np.random.default_rng(1)
@@ -193,6 +194,7 @@ def test_a_healthy_rotor_does_what_is_expected_of_it():
         assert outcome.error("turbo", signal, ONSET) < 0.006
 
 
+@pytest.mark.long
 def test_the_demo_plant_fouls_and_needs_a_rotor_and_is_fixed_by_both():
     assets, times, done = plant(), hours(190), day(150)
     events = [Event(done, "turbo", "rotor_swap", "high-pressure")]
