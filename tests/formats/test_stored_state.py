@@ -21,7 +21,8 @@ from tests.support.servers import wait_until
 )
 def test_readings_alarms_advice_events_and_tokens_are_all_there(archive, tmp_path, request):
     with tarfile.open(archive) as packed:
-        packed.extractall(tmp_path, filter="data")
+        packed.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        packed.extractall(tmp_path)
     with (tmp_path / "plant.toml").open("a") as plant:
         plant.write("\n[mqtt]\nembedded_port = 0\n")
     site = tmp_path / "plant.toml", "--data-dir", tmp_path / "state"
