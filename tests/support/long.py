@@ -3,12 +3,12 @@
 import pytest
 
 
-def long(*values, **options):
+def long(*values):
     """One case that only `make test-long` runs."""
-    return pytest.param(*values, marks=pytest.mark.long, **options)
+    return pytest.param(*values, marks=pytest.mark.long)
 
 
 def first_then_long(cases):
     """The first case for `make test`, and the others for `make test-long`."""
     first, *others = cases
-    return [first, *(long(*case) if isinstance(case, tuple) else long(case) for case in others)]
+    return [first, *map(long, others)]

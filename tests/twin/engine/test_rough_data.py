@@ -33,7 +33,9 @@ def spoiled(random):
     return change
 
 
-def run_rough(name, seed):
+@pytest.mark.parametrize("seed", first_then_long([0, 13, 41]))
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_spoiled_readings_break_nothing(name, seed):
     assets, times, random = example(name), every(6 * HOUR, 70), np.random.default_rng(seed)
     truth = Simulation(assets, times, START).truth()
     frames = {own: measure(assets[own], times, truth[own], seed) for own in truth}
@@ -49,9 +51,3 @@ def run_rough(name, seed):
         text = json.dumps(verdicts, allow_nan=False)
         assert not any(f"{sign}{word} " in text for sign in " +-" for word in ("nan", "inf"))
         assert Twin(group, snapshot=twin.snapshot()).findings == twin.findings
-
-
-@pytest.mark.parametrize("seed", first_then_long([0, 13, 41]))
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_spoiled_readings_break_nothing(name, seed):
-    run_rough(name, seed)
