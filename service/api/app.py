@@ -17,8 +17,10 @@ from service.api import (
     console,
     health,
     maintenance,
+    optimise,
     quality,
     reference,
+    report,
     series,
     what_if,
 )
@@ -27,6 +29,7 @@ from service.api.tokens import Tokens
 from service.runtime.parts import Parts
 from twin.errors import InputError
 
+_ROUTES = assets, series, alarms, maintenance, what_if, optimise, report, quality, health, access
 _STATUSES: dict[type[Exception], int] = {NotFoundError: 404, RefusedError: 409}
 _MOST_PROBLEMS = 5
 _PLAINER = {
@@ -84,7 +87,7 @@ def create_app(parts: Parts, tokens: Tokens) -> FastAPI:
     app.add_exception_handler(sqlite3.OperationalError, _not_written)
     app.add_exception_handler(RequestValidationError, _refuse_malformed)
 
-    for module in assets, series, alarms, maintenance, what_if, quality, health, access:
+    for module in _ROUTES:
         app.include_router(module.router)
     for router in health.probes, health.prometheus, reference.router, console.router:
         app.include_router(router)

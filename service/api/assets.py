@@ -16,6 +16,7 @@ from service.api.declaration import Declaration, declare
 from service.api.shapes import Answer, Name, Number, Order, Time, Words
 from service.runtime.parts import Parts
 from twin.frame import MINUTE
+from twin.spec.display import Units
 from twin.verdicts import Severity
 
 router = guarded_router("assets")
@@ -23,10 +24,22 @@ router = guarded_router("assets")
 _LATELY, _MOST_ROWS = 5 * MINUTE, 10_000
 
 
+class Conversion(Answer):
+    """`shown = value * factor + offset`, with `decimals` more than the value has."""
+
+    unit: str
+    factor: float
+    offset: float
+    decimals: int
+
+
 class Plant(Answer):
     name: str
     timezone: str
     currency: str
+    units: Units
+    conversions: dict[str, Conversion]
+    """How a page shows each of the API's units. One that is not listed is shown as it is."""
     simulated: bool
     """Whether this is the demo, whose readings come from no real plant."""
 
@@ -179,6 +192,8 @@ def get_plant(service: Service) -> Plant:
         name=plant.name,
         timezone=plant.timezone.key,
         currency=plant.prices.currency,
+        units=plant.display.units,
+        conversions={k: Conversion(**vars(to)) for k, to in plant.display.conversions.items()},
         simulated=service.site.simulated,
     )
 

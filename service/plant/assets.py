@@ -142,7 +142,8 @@ def _asset(
     limits = _limits(common, kind, at, problems)
     if parameters is None:
         return None
-    return Asset(name, kind, parameters, sensors, {}, baseline, limits, plant.prices)
+    prices, display = plant.prices, plant.display
+    return Asset(name, kind, parameters, sensors, {}, baseline, limits, prices, display=display)
 
 
 def _baseline(

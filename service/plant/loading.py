@@ -65,6 +65,7 @@ def parse_plant(text: str, path: Path = Path("plant.toml"), warnings: Sequence[s
         **dict(others or ()),
         name=plant.name,
         timezone=plant.timezone,
+        display=plant.display,
         prices=plant.prices,
         assets=assets,
         events=events,

@@ -17,6 +17,7 @@ from twin.asset import Asset, Event, EventType, Prices
 from twin.engine import Settings
 from twin.frame import DAY, MINUTE, SECOND, from_datetime
 from twin.spec import quantities as q
+from twin.spec.display import Display, Units
 from twin.spec.parameters import Money, Parameters
 
 FORMAT = 1
@@ -56,6 +57,8 @@ class PlantTable(Parameters):
     """Shown on every page, and stored with every reading."""
     timezone: Zone = ZoneInfo("UTC")
     """Of dates in this file, and of times in data files that carry no offset."""
+    units: Units = "metric"
+    """What people read: "us" shows psi, gpm and °F. Storage and JSON keep their units."""
     currency: Name = "USD"
     electricity_price: Money | None = None
     """Of a kWh."""
@@ -63,6 +66,10 @@ class PlantTable(Parameters):
     """Of a cubic metre of product."""
     fuel_price: Money | None = None
     """Of a kWh of fuel, by its lower heating value."""
+
+    @property
+    def display(self) -> Display:
+        return Display(self.units, self.timezone)
 
     @property
     def prices(self) -> Prices:
@@ -187,6 +194,7 @@ class Plant(Tables):
 
     name: str
     timezone: ZoneInfo
+    display: Display
     prices: Prices
     assets: Mapping[str, Asset]
     events: tuple[Event, ...]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from twin.frame import MINUTE
+from twin.spec.display import Display
 from twin.spec.kind import Kind
 from twin.spec.parameters import Parameters
 
@@ -77,6 +78,8 @@ class Asset:
     prices: Prices = Prices()
     attached: Mapping[str, Asset] = field(default_factory=dict)
     """By kind, the assets that link to this one and whose signals it reads. They have no links."""
+    display: Display = field(default_factory=Display)
+    """How sentences about it spell numbers and dates."""
 
     def sensor(self, signal: str) -> Sensor | None:
         """``link.signal`` is that of a linked asset, and ``kind.signal`` of an attached one."""

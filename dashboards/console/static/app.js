@@ -9,7 +9,9 @@ import { openAsset } from "./pages/asset.js";
 import { openMaintenance } from "./pages/maintenance.js";
 import { openOverview } from "./pages/overview.js";
 import { openQuality } from "./pages/quality.js";
+import { openReports } from "./pages/reports.js";
 import { openRotor } from "./pages/rotor.js";
+import { openSetPoints } from "./pages/set-points.js";
 import { banners, bar } from "./parts/frame.js";
 import { signedOut } from "./parts/sign-in.js";
 import { notFound, unanswered } from "./parts/widgets.js";
@@ -26,6 +28,8 @@ const PAGES = new Map([
   ["alarms", openAlarms],
   ["advice", openAdvice],
   ["rotor", openRotor],
+  ["set-points", openSetPoints],
+  ["reports", openReports],
   ["maintenance", openMaintenance],
   ["quality", openQuality],
 ]);

@@ -3,6 +3,7 @@
 import { get, getAsset, request } from "./api.js";
 import { loadKind } from "./kinds.js";
 import { setZone } from "./time.js";
+import { setUnits } from "./units.js";
 
 const UNKNOWN = { plant: null, health: null, assets: [], alarms: [], advice: [], feeds: [] };
 
@@ -48,6 +49,7 @@ async function read() {
     get("quality/feeds"),
   ]);
   setZone(plant.timezone);
+  setUnits(plant.conversions);
   const unseen = assets.filter(({ kind }) => !live.kinds.has(kind));
   const examples = new Map(unseen.map(({ kind, name }) => [kind, name]));
   await Promise.all([...examples].map(learnKind));

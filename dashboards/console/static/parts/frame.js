@@ -17,12 +17,15 @@ function alarmCount() {
 
 function sections(current) {
   const advisors = new Set(live.assets.map((asset) => kindOf(asset).advisor).filter(Boolean));
+  const trains = live.assets.filter(({ kind }) => kind === "ro_train");
   const links = [
     ["", "Overview"],
     ["alarms", ["Alarms", alarmCount()]],
     ["advice", ["Advice", live.advice.length > 0 && h("span.count", live.advice.length)]],
     ...[...advisors].map(({ page, title }) => [page, title]),
+    ...(trains.length ? [["set-points", "Set-points"]] : []),
     ["maintenance", "Maintenance"],
+    ["reports", "Reports"],
     ["quality", "Data quality"],
   ];
   return tabs(

@@ -1,0 +1,1 @@
+export const openReports = () => ({ title: "Reports", view: () => null });

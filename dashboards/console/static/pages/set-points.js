@@ -1,0 +1,1 @@
+export const openSetPoints = () => ({ title: "Set-points", view: () => null });

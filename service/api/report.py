@@ -1,0 +1,5 @@
+"""The report routes."""
+
+from service.api.context import guarded_router
+
+router = guarded_router("advice")

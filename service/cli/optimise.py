@@ -1,0 +1,7 @@
+"""``desaltwin optimise``."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    pass

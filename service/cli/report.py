@@ -1,0 +1,7 @@
+"""``desaltwin report``."""
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    pass
