@@ -69,7 +69,7 @@ def test_a_change_to_the_physics_makes_a_snapshot_stale_and_other_edits_do_not(s
 def test_new_prices_can_be_applied_to_an_old_state(saved, tmp_path, edit):
     path = tmp_path / "plant.toml"
     path.write_text(path.read_text().replace(*edit))
-    with pytest.raises(StaleSnapshot, match="a price or a cost"):
+    with pytest.raises(StaleSnapshot, match="a price, a cost"):
         Twin(assets_of(path), snapshot=saved.snapshot())
     resumed = Twin(assets_of(path), snapshot=saved.snapshot(), any_prices=True)
     assert resumed.watermark == saved.watermark

@@ -43,7 +43,7 @@ class Fingerprint(NamedTuple):
         if stored.events != self.events:
             raise StaleSnapshot("a past event has changed")
         if stored.prices != self.prices and not any_prices:
-            raise StaleSnapshot("a price or a cost has changed")
+            raise StaleSnapshot("a price, a cost, the units or the time zone has changed")
 
 
 def fingerprint(
@@ -57,7 +57,8 @@ def fingerprint(
         described.append(
             [asset.name, asset.kind.name, parameters, sensors, asset.baseline, dict(asset.limits)]
         )
-        prices.append([asdict(asset.prices), costs])
+        # Like prices, the units and the zone show only in sentences.
+        prices.append([asdict(asset.prices), costs, asset.display.units, str(asset.display.zone)])
     return Fingerprint(
         model=model_revision(asset.kind.name for asset in assets),
         assets=_digest([described, asdict(settings)]),

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from twin.engine.diagnose import ageing, wording
+from twin.engine.diagnose import ageing
 from twin.engine.diagnose.group_view import GroupView
 from twin.engine.diagnose.narrowing import narrowed_by
 from twin.engine.estimate.evaluation import Evaluator
 from twin.engine.estimate.life import Life
 from twin.engine.estimate.tracking import Tracker
 from twin.engine.state import State
+from twin.spec.display import Display
 from twin.spec.model import Signals
 from twin.verdicts import IndicatorStatus, Status
 
@@ -34,7 +35,9 @@ def status(state: State, group: GroupView, asset: str) -> Status:
             if tracker.running
             else "stopped"
         ),
-        summary="Waiting for readings." if state.watermark is None else _summary(tracker),
+        summary="Waiting for readings."
+        if state.watermark is None
+        else _summary(tracker, evaluator.asset.display),
         time=tracker.time,
         baseline=(baseline.start, baseline.end) if baseline else None,
         indicators={
@@ -55,14 +58,14 @@ def status(state: State, group: GroupView, asset: str) -> Status:
     )
 
 
-def _summary(tracker: Tracker) -> str:
+def _summary(tracker: Tracker, display: Display) -> str:
     learner, baseline = tracker.learner, tracker.baseline
     if learner and learner.period:
-        return f"Still learning its baseline, until {wording.date(learner.period[1])}."
+        return f"Still learning its baseline, until {display.date(learner.period[1])}."
     if learner:
         return f"Still learning its baseline: {learner.days} of {learner.wanted_days} steady days."
     assert baseline is not None
-    span = f"{wording.date(baseline.start)} to {wording.date(baseline.end)}"
+    span = f"{display.date(baseline.start)} to {display.date(baseline.end)}"
     return f"{'Running' if tracker.running else 'Stopped'}; compared with its baseline of {span}."
 
 

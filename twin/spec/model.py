@@ -13,6 +13,7 @@ import numpy as np
 from twin.frame import Floats, Frame, Mask
 from twin.spec.advice import Concern, Drift, EnergyShare, Recommendation
 from twin.spec.asset import Asset, Event
+from twin.spec.display import Display
 from twin.spec.kind import Cause, Indicator, Output
 from twin.spec.outcome import WORK, Followed, Gain
 from twin.spec.parameters import Parameters
@@ -91,6 +92,10 @@ class AdviceContext:
     """Those of the assets that link to this one. Their own ``links`` are empty."""
     limit_at: Mapping[str, int] = field(default_factory=dict)
     """By cause: when its active alarm reached its action limit, or is forecast to."""
+
+    @property
+    def display(self) -> Display:
+        return self.model.asset.display
 
 
 class Model(ABC, Generic[P]):

@@ -81,7 +81,8 @@ def follow_up(group: GroupView, asset: str) -> None:
         close(group, asset)
         active = None
     if active or sure[row] > 1:
-        evidence = wording.ageing(indicators[row], float(changes[row]), status(group, asset, row))
+        display, aged = group.evaluators[asset].asset.display, status(group, asset, row)
+        evidence = wording.ageing(display, indicators[row], float(changes[row]), aged)
         if active is None:
             active = Finding(
                 asset, indicators[row].name, cause.name, group.time, evidence, cause.remedy

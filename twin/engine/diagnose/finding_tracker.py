@@ -233,4 +233,7 @@ class FindingTracker:
         indicators = self.group.evaluators[sign.asset].indicators
         forecast = self.group.estimate(sign.asset).outlook(indicators, sign.row)
         opened.finding.forecast = forecast
-        opened.finding.latest = f"{evidence} {wording.outlook(forecast)}" if forecast else evidence
+        if forecast:
+            display = self.group.evaluators[sign.asset].asset.display
+            evidence += f" {wording.outlook(display, forecast)}"
+        opened.finding.latest = evidence

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from twin.engine.diagnose import ageing, wording
+from twin.engine.diagnose import ageing
 from twin.engine.diagnose.group_view import GroupView
 from twin.frame import DAY
 from twin.spec.advice import Recommendation
@@ -25,10 +25,11 @@ def remedies(group: GroupView) -> Iterator[tuple[str, Recommendation]]:
             yield finding.asset, Recommendation(opened.action, finding.remedy, due=due)
     for asset, life in group.lives.items():
         if life.renewed_at and group.time - life.renewed_at < _ASKED_FOR:
-            event = group.evaluators[asset].asset.kind.renewed_by[0]
+            renewed = group.evaluators[asset].asset
+            event, day = renewed.kind.renewed_by[0], renewed.display.date(life.renewed_at)
             question = (
                 f"Was there an unrecorded change ({event.replace('_', ' ')}) about "
-                f"{wording.date(life.renewed_at)}? After that stop the ageing was gone, which no "
+                f"{day}? After that stop the ageing was gone, which no "
                 f"cleaning does. If so, record a `{event}` event on that day. If not, check the "
                 "instruments."
             )

@@ -8,13 +8,10 @@ from twin.engine.diagnose.group_view import GroupView
 from twin.engine.estimate.evaluation import Evaluator
 from twin.engine.estimate.indicators import Indicators
 from twin.engine.prepare.instrument_map import Instrument
-from twin.frame import Floats, to_datetime
+from twin.frame import Floats
+from twin.spec.display import Display
 from twin.spec.kind import Indicator
 from twin.verdicts import AgeingStatus, Forecast
-
-
-def date(time: int) -> str:
-    return f"{to_datetime(time):%Y-%m-%d}"
 
 
 def listing(items: Sequence[str], word: str = "and") -> str:
@@ -25,13 +22,15 @@ def listing(items: Sequence[str], word: str = "and") -> str:
     return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def _amount(indicator: Indicator, change: float) -> str:
-    return indicator.change_quantity.show_difference(abs(change))
+def _amount(display: Display, indicator: Indicator, change: float) -> str:
+    return display.show_difference(indicator.change_quantity, abs(change))
 
 
-def _moved(indicator: Indicator, change: float, reference: str = "baseline") -> str:
+def _moved(
+    display: Display, indicator: Indicator, change: float, reference: str = "baseline"
+) -> str:
     side = "above" if change > 0 else "below"
-    return f"{indicator.label} is {_amount(indicator, change)} {side} its {reference}"
+    return f"{indicator.label} is {_amount(display, indicator, change)} {side} its {reference}"
 
 
 def _sentence(text: str) -> str:
@@ -45,13 +44,14 @@ def _reference(indicators: Indicators, row: int) -> str:
 def equipment(group: GroupView, asset: str, row: int) -> str:
     """The indicator that raised it, then what the asset's other indicators say."""
     indicators, estimate = group.evaluators[asset].indicators, group.estimate(asset)
+    display = group.evaluators[asset].asset.display
     indicator, held = indicators[row], group.held(asset)
-    first = _moved(indicator, estimate.change[row], _reference(indicators, row))
+    first = _moved(display, indicator, estimate.change[row], _reference(indicators, row))
     if indicator.relative:
-        first += f" of {indicator.quantity.show(group.clean_values(asset)[row])}"
+        first += f" of {display.show(indicator.quantity, group.clean_values(asset)[row])}"
     first += (
-        f"; error could explain {_amount(indicator, estimate.band[row])}, "
-        f"and the action limit is {_amount(indicator, indicators.limit[row])}"
+        f"; error could explain {_amount(display, indicator, estimate.band[row])}, "
+        f"and the action limit is {_amount(display, indicator, indicators.limit[row])}"
     )
     moved: list[str] = []
     still: list[str] = []
@@ -65,7 +65,7 @@ def equipment(group: GroupView, asset: str, row: int) -> str:
         ):
             continue
         if abs(change) > band:
-            moved.append(_moved(indicator, change, _reference(indicators, other)))
+            moved.append(_moved(display, indicator, change, _reference(indicators, other)))
         elif abs(change) <= band and not indicators.given[other]:
             (closed if indicators.balances[other] else still).append(indicator.label)
     if still:
@@ -88,7 +88,8 @@ def instrument(
 ) -> str:
     """``moved`` is what the error, in SI, does to the indicators of the asset that measures it."""
     (first, *others), indicators = suspects, evaluator.indicators
-    amount = first.signal.quantity.show_difference(abs(error))
+    display = evaluator.asset.display
+    amount = first.quantity.show_difference(abs(error))
     text = f"{first.label} reads about {amount} too {'high' if error > 0 else 'low'}"
     if others:
         text += f", though it could be {listing([other.label for other in others], 'or')}"
@@ -97,7 +98,7 @@ def instrument(
     rows = np.argsort(-shares * (1 + 10 * indicators.balances), kind="stable")[:3]
     effects = [
         f"the {indicators[row].label} by {'+' if moved[row] > 0 else '-'}"
-        + _amount(indicators[row], moved[row])
+        + _amount(display, indicators[row], moved[row])
         for row in rows.tolist()
         if shares[row] > 0.1 * shares.max()
     ]
@@ -106,24 +107,26 @@ def instrument(
     return f"{text} It is read by {listing(readers)}." if len(readers) > 1 else text
 
 
-def ageing(indicator: Indicator, change: float, status: AgeingStatus | None) -> str:
-    text = f"Even when clean, {_moved(indicator, change)}"
+def ageing(
+    display: Display, indicator: Indicator, change: float, status: AgeingStatus | None
+) -> str:
+    text = f"Even when clean, {_moved(display, indicator, change)}"
     if status and status.per_year is not None:
-        rate = _amount(indicator, status.per_year * indicator.change_quantity.scale)
+        rate = _amount(display, indicator, status.per_year * indicator.change_quantity.scale)
         text += f", a change of {rate} a year"
         if indicator.ageing:
-            text += f" where makers allow {_amount(indicator, indicator.ageing.allowed)}"
+            text += f" where makers allow {_amount(display, indicator, indicator.ageing.allowed)}"
     end = status and status.end_of_life
     return (
-        f"{text}. At this rate new parts are needed about {date(end.expected)}."
+        f"{text}. At this rate new parts are needed about {display.date(end.expected)}."
         if end
         else f"{text}."
     )
 
 
-def outlook(forecast: Forecast) -> str:
-    latest = f"to {date(forecast.latest)}" if forecast.latest else "or later"
+def outlook(display: Display, forecast: Forecast) -> str:
+    latest = f"to {display.date(forecast.latest)}" if forecast.latest else "or later"
     return (
-        f"At this rate it reaches the limit about {date(forecast.expected)} "
-        f"(80 % interval: {date(forecast.earliest)} {latest})."
+        f"At this rate it reaches the limit about {display.date(forecast.expected)} "
+        f"(80 % interval: {display.date(forecast.earliest)} {latest})."
     )

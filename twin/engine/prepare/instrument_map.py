@@ -7,8 +7,10 @@ import numpy as np
 
 from twin.asset import Asset, Event, Sensor
 from twin.frame import Floats, Frame, Times
+from twin.spec.display import Display
 from twin.spec.kind import RUNNING, Signal, Tolerance
 from twin.spec.model import Signals
+from twin.spec.quantities import Quantity
 
 
 def groups(assets: Iterable[Asset]) -> list[tuple[Asset, ...]]:
@@ -43,6 +45,12 @@ class Instrument:
     asset: str
     signal: Signal
     sensor: Sensor
+    display: Display
+
+    @property
+    def quantity(self) -> Quantity:
+        """In the unit that the plant's people read."""
+        return self.display.of(self.signal.quantity)
 
     @property
     def assumed(self) -> bool:
@@ -75,7 +83,7 @@ class InstrumentMap:
                 signal = asset.kind.signal[name]
                 key = (sensor.tag, signal.quantity.name) if sensor.tag else (name, asset.name)
                 if known.setdefault(key, len(known)) == len(self.instruments):
-                    self.instruments.append(Instrument(asset.name, signal, sensor))
+                    self.instruments.append(Instrument(asset.name, signal, sensor, asset.display))
                 self.own[asset.name][name] = known[key]
         self.inputs = {asset.name: dict(self._inputs(asset)) for asset in assets}
         """The same, with the signals of the assets that each is linked to or has attached."""

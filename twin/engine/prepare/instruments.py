@@ -9,7 +9,7 @@ from twin.engine.prepare.alignment import Aligned
 from twin.engine.prepare.instrument_map import Instrument, InstrumentMap
 from twin.engine.prepare.latch import Delay, Latch
 from twin.engine.prepare.resampling import Steps
-from twin.frame import HOUR, Floats, Mask, Times, iso
+from twin.frame import HOUR, Floats, Mask, Times
 from twin.verdicts import Finding
 
 # A live, noisy reading repeats now and then, a coarse one often. One is frozen when it has
@@ -157,14 +157,14 @@ def _lost_link(instruments: list[Instrument], fault: str, time: int) -> Finding:
 
 def _frozen(instrument: Instrument, time: int, value: float, count: int) -> Finding:
     evidence = (
-        f"{instrument.label} has given the same reading, {instrument.signal.quantity.show(value)}, "
+        f"{instrument.label} has given the same reading, {instrument.quantity.show(value)}, "
         f"{count} times in a row while the plant ran, though it used to move."
     )
     return _finding(instrument, "sensor_fault", time, evidence, CHECK)
 
 
 def _pinned(instrument: Instrument, time: int, value: float, impossible: bool) -> Finding:
-    quantity = instrument.signal.quantity
+    quantity = instrument.quantity
     fault = f"stays at {quantity.show(value)}, the end of its range,"
     if impossible:
         low, high = (f"{quantity.from_si(end):,g}" for end in instrument.signal.plausible)
@@ -175,14 +175,15 @@ def _pinned(instrument: Instrument, time: int, value: float, impossible: bool) -
 
 def _contradicted(instrument: Instrument, time: int, value: float) -> Finding:
     evidence = (
-        f"{instrument.label} reads {instrument.signal.quantity.show(value)}, which is impossible "
+        f"{instrument.label} reads {instrument.quantity.show(value)}, which is impossible "
         "beside the other readings while the plant runs."
     )
     return _finding(instrument, "sensor_fault", time, evidence, CHECK)
 
 
 def _silent(instrument: Instrument, time: int, since: int) -> Finding:
-    evidence = f"{instrument.label} has sent nothing since {iso(since)}, while other signals go on."
+    last = instrument.display.minute(since)
+    evidence = f"{instrument.label} has sent nothing since {last}, while other signals go on."
     remedy = "Check {tag} and its link. If it reports only on change, set on_change = true."
     return _finding(instrument, "no_data", time, evidence, remedy)
 

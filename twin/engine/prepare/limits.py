@@ -63,7 +63,7 @@ class LimitWatch:
                 self.standing.pop(key).cleared_at = time
                 continue
             signal = asset.kind.signal[name]
-            show = signal.quantity.show
+            show = asset.display.of(signal.quantity).show
             evidence = (
                 f"{signal.label.capitalize()} is {show(values[row, columns[which]])}, "
                 f"{SIDES[cause][1]} its limit of {show(limit)}."

@@ -1,6 +1,7 @@
 """The date of the next change: at the largest drop allowed, or sooner if that costs less."""
 
 import math
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -37,7 +38,8 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     per_drop = recent(days, "filtered_flow") / parameters.pump_efficiency
     power, growth = float(clogged[-1] * per_drop), _growth(days)
     coming = drop * np.exp(np.minimum(growth * _AHEAD, 10))
-    waits = {f"it reaches {_bar(most)}": _first(coming >= most)}
+    show = context.display.of(replace(q.PRESSURE, decimals=2)).show
+    waits = {f"it reaches {show(most)}": _first(coming >= most)}
     if prices.electricity and parameters.change_cost is not None and power > 0:
         price = per_drop * prices.electricity * SECONDS_A_DAY
         age = len(days) + (0 if changes else _BASELINE_DAYS)
@@ -49,7 +51,7 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     if not (stands(context, "change", _NOTICE / (wait + 1)) or alarming):
         return []
 
-    summary = f"The filter loses {_bar(drop)}, and may lose {_bar(most)}."
+    summary = f"The filter loses {show(drop)}, and may lose {show(most)}."
     details = {"pressure_drop_bar": round(q.PRESSURE.from_si(drop), 3)}
     if power > 0:
         ending, worth = in_money(a_day_of(power, prices.electricity), prices)
@@ -67,10 +69,6 @@ def advise(context: AdviceContext) -> list[Recommendation]:
         summary += f" The drop doubles in {math.log(2) / growth:.0f} days: check the pre-treatment."
     due = None if math.isinf(wait) else context.time + int(wait) * DAY
     return [Recommendation("change_cartridges", summary, due=due, details=details)]
-
-
-def _bar(drop: float) -> str:
-    return f"{q.PRESSURE.from_si(drop):.2f} bar"
 
 
 def _growth(days: Frame) -> float:

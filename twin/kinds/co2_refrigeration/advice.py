@@ -93,7 +93,8 @@ def expander_advice(context: AdviceContext) -> Recommendation | None:
     if volume := round(water * SECONDS_A_DAY, 2):
         details["water_lost_m3_per_day"] = volume
         counted = "which is counted" if prices.water else "which `water_price` would count"
-        summary += f" The distiller would make {volume:.2f} m3 a day less, {counted}."
+        less = context.display.stored(volume, "m3", 2)
+        summary += f" The distiller would make {less} a day less, {counted}."
     if days < _MOST_OF_A_YEAR:
         summary += " It saves far more in summer than in winter."
     return Recommendation("retrofit", summary, details=details)

@@ -128,7 +128,8 @@ def _is_due(context: AdviceContext, share: float) -> bool:
 
 
 def _recommend(coolers: Coolers, step: _Step, opening: str) -> Recommendation:
-    prices, show = coolers.context.model.asset.prices, q.PRESSURE.show
+    prices, display = coolers.context.model.asset.prices, coolers.context.display
+    show = display.of(q.PRESSURE).show
     now = float(coolers.now.signals["discharge_pressure"][0])
     details: dict[str, Any] = {
         "discharge_pressure_bar": round(q.PRESSURE.from_si(step.target), 1),
@@ -144,9 +145,8 @@ def _recommend(coolers: Coolers, step: _Step, opening: str) -> Recommendation:
         summary += f" ({q.POWER.show(abs(step.power))})"
         if daily := round(step.water * SECONDS_A_DAY, 1):
             details["water_gained_m3_per_day"] = daily
-            summary += (
-                f" and makes {abs(daily):.1f} m3 {'less' if daily < 0 else 'more'} water a day"
-            )
+            volume = display.stored(abs(daily), "m3")
+            summary += f" and makes {volume} {'less' if daily < 0 else 'more'} water a day"
         if prices.electricity:
             money = round(step.worth * prices.electricity * SECONDS_A_DAY, 2)
             details["saving_per_day"] = money
@@ -212,7 +212,7 @@ def step_gain(context: AdviceContext, followed: Followed) -> Gain:
         worth,
         error,
         price_a_day(price) if np.isfinite(old.flow[0]) else None,
-        f"At {q.PRESSURE.show(reached)} the same cooling takes {abs(share):.1%} "
+        f"At {context.display.show(q.PRESSURE, reached)} the same cooling takes {abs(share):.1%} "
         f"{'less' if share > 0 else 'more'} power.",
     )
 

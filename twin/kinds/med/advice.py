@@ -34,7 +34,8 @@ def cleaning_advice(context: AdviceContext, gain: float) -> Recommendation | Non
     return Recommendation(
         "clean",
         f"Clean {'the effects with acid' if scaled else 'the first effect'}: lost heat transfer "
-        f"costs {volume:,.1f} m3 of distillate a day ({gain / (1 + gain):.0%}){ending}",
+        f"costs {context.display.stored(volume, 'm3')} of distillate a day "
+        f"({gain / (1 + gain):.0%}){ending}",
         due=cleaning_date(
             context, "effect_conductance" if scaled else "heater_conductance", daily, cost
         ),
@@ -43,7 +44,7 @@ def cleaning_advice(context: AdviceContext, gain: float) -> Recommendation | Non
 
 
 def scale_risk_advice(context: AdviceContext) -> Recommendation | None:
-    plant = context.model.parameters
+    plant, show = context.model.parameters, context.display.show
     margin = 0 if context.memory.get("scale_risk") else 1
     sentences, details, basis = [], {}, {}
     salinity = _lately(context, "brine_salinity")
@@ -53,7 +54,7 @@ def scale_risk_advice(context: AdviceContext) -> Recommendation | None:
         basis = setting("brine_salinity", salinity, plant.max_brine_salinity)
         details["feed_flow_m3_per_h"] = round(q.FLOW.from_si(feed), 2)
         sentences.append(
-            f"Raise the feed to {q.FLOW.show(feed)}: the brine leaves at "
+            f"Raise the feed to {show(q.FLOW, feed)}: the brine leaves at "
             f"{q.SALINITY.show(salinity)}, and scales above "
             f"{q.SALINITY.show(plant.max_brine_salinity)}."
         )
@@ -62,8 +63,8 @@ def scale_risk_advice(context: AdviceContext) -> Recommendation | None:
         basis = setting("first_effect_temperature", top, plant.max_brine_temperature)
         details["top_brine_temperature_c"] = round(q.TEMPERATURE.from_si(top), 1)
         sentences.append(
-            f"Give the first effect less heat: its brine is at {q.TEMPERATURE.show(top)}, and "
-            f"scales above {q.TEMPERATURE.show(plant.max_brine_temperature)}."
+            f"Give the first effect less heat: its brine is at {show(q.TEMPERATURE, top)}, and "
+            f"scales above {show(q.TEMPERATURE, plant.max_brine_temperature)}."
         )
     # A week's mean lags a change that has been made.
     if basis and recent(context.days, basis["signal"], 1) < (basis["from"] + basis["to"]) / 2:
@@ -80,5 +81,5 @@ def scale_risk_gain(context: AdviceContext, followed: Followed) -> Gain:
     basis = followed.advice.basis
     output = context.model.asset.kind.series[basis["signal"]]
     now = recent(followed.after(context.days), output.name)
-    note = f"The {output.label} is now {output.quantity.show(now)}."
+    note = f"The {output.label} is now {context.display.show(output.quantity, now)}."
     return Gain(basis["from"] - basis["to"], basis["from"] - now, note=note)

@@ -75,7 +75,7 @@ def _leakage(context: AdviceContext) -> Recommendation | None:
     loss = (
         f"The exchanger leaks {q.FRACTION.show(drift.value)} of the brine flow, up from "
         f"{q.FRACTION.show(drift.value - drift.change)}, and the pump makes up the extra "
-        f"{q.FLOW.show(extra)}."
+        f"{context.display.show(q.FLOW, extra)}."
     )
     boost = float(np.fmax(recent(days, "booster_rise"), 0))
     power = extra * (rise / _pump_efficiency(context) - boost / _booster_efficiency(context))
@@ -94,7 +94,8 @@ def _inspection(context: AdviceContext) -> Recommendation | None:
     for side, efficiency in ("hp", _booster_efficiency(context)), ("lp", _USUAL_PUMP_EFFICIENCY):
         if grown := _moved(context, "blockage", f"corrected_{side}_drop"):
             drop = recent(context.days, f"{side}_drop") * grown.change / grown.value
-            losses.append(f"The {side.upper()} side loses {q.PRESSURE.from_si(drop):.2f} bar more.")
+            more = context.display.stored(q.PRESSURE.from_si(drop), "bar", 2)
+            losses.append(f"The {side.upper()} side loses {more} more.")
             powers.append(drop * recent(context.days, "brine_flow") / efficiency)
     if not losses:
         return None
@@ -124,7 +125,7 @@ def _mixing(context: AdviceContext, mixing: float, sound: float) -> tuple[str, f
     pumped = flow * (1 - physics.feed_share(recovery, leakage))
     loss += (
         f", so the membranes' feed is {q.FRACTION.show(ratio[0] / ratio[1] - 1)} saltier and needs "
-        f"{q.PRESSURE.show(now - before)} more."
+        f"{context.display.show(q.PRESSURE, now - before)} more."
     )
     return loss, float(pumped * (now - before) / _pump_efficiency(context))
 
@@ -135,10 +136,11 @@ def _flows(context: AdviceContext) -> Recommendation | None:
     overflush = recent(context.days, "overflush")
     most = recent(context.days, "brine_flow") * (1 + (overflush if overflush > 0 else 0))
     if rated and stands(context, "high_flow", 1 + (most / rated - _HIGH_FLOW) / _FLOW_BAND):
+        show = context.display.of(q.FLOW).show
         return Recommendation(
             "adjust",
-            f"The exchanger takes {q.FLOW.show(most)}, which is {most / rated:.0%} of its rated "
-            f"flow. A fast rotor is soon damaged: keep below {q.FLOW.show(_HIGH_FLOW * rated)}.",
+            f"The exchanger takes {show(most)}, which is {most / rated:.0%} of its rated "
+            f"flow. A fast rotor is soon damaged: keep below {show(_HIGH_FLOW * rated)}.",
         )
     if "underflush" not in context.causes or not overflush < 0:
         return None

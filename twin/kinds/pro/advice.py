@@ -53,7 +53,7 @@ def clean(context: AdviceContext) -> Recommendation | None:
 
 
 def change_pressure(context: AdviceContext, plumbing: Plumbing) -> Recommendation | None:
-    asset, show = context.model.asset, q.PRESSURE.show
+    asset, show = context.model.asset, context.display.of(q.PRESSURE).show
     plant = cast(Pro, asset.parameters)
     pressure, usual = (recent(context.days, "draw_pressure", days) for days in (1, RECENT_DAYS))
     time, then, best, gain, turbine = context.memory.get("best_pressure", (0, 0, 0, 0, 0))

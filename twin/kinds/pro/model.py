@@ -171,7 +171,8 @@ class ProModel(Model[Pro]):
                 "permeability."
             )
         if not has("diluted_pressure"):
-            notes.append("With no diluted_pressure, the draw is assumed to lose 0.5 bar.")
+            loss = self.asset.display.stored(0.5, "bar")
+            notes.append(f"With no diluted_pressure, the draw is assumed to lose {loss}.")
         return notes
 
     def advise(self, context: AdviceContext) -> Iterable[Recommendation]:

@@ -87,11 +87,12 @@ def _suction(context: AdviceContext) -> Recommendation | None:
         return None
     wanted = available * (LEAST_MARGIN + _MARGIN_BAND) / margin
     raised = round((wanted - available) / 10, 2)  # bar
+    show, by = context.display.show, context.display.stored(raised, "bar", 2)
     return Recommendation(
         "adjust",
-        f"The pump has {HEAD.show(available)} of suction head, {margin:.2f} times what it "
-        f"requires, and may cavitate. Raise its suction pressure by {raised:.2f}"
-        " bar: check the cartridge filter, the supply pump and the suction valve.",
+        f"The pump has {show(HEAD, available)} of suction head, {margin:.2f} times what it "
+        f"requires, and may cavitate. Raise its suction pressure by {by}: "
+        "check the cartridge filter, the supply pump and the suction valve.",
         due=context.time,
         details={"raise_suction_bar": raised},
         basis={"signal": "suction_margin", "from": margin, "to": LEAST_MARGIN + _MARGIN_BAND},
@@ -118,12 +119,13 @@ def _mismatch(context: AdviceContext) -> Recommendation | None:
     flow, rise = (
         recent(context.days, n, _LASTING_DAYS) for n in ("delivered_flow", "pressure_rise")
     )
+    show = context.display.show
     return Recommendation(
         "retrofit",
         f"The pump runs at {q.FRACTION.show(share)} of its best flow, outside the preferred "
         f"{100 * PREFERRED[0]:.0f} to {100 * PREFERRED[1]:.0f} %, which shortens the life of its "
-        f"bearings and seals. One made for {q.FLOW.show(flow)} and {q.PRESSURE.show(rise)} would "
-        f"draw {q.POWER.show(power)} less{ending}",
+        f"bearings and seals. One made for {show(q.FLOW, flow)} and {show(q.PRESSURE, rise)} "
+        f"would draw {q.POWER.show(power)} less{ending}",
         details=details
         | {
             "flow_m3_h": round(q.FLOW.from_si(flow), 1),

@@ -150,9 +150,10 @@ def _costs(context: AdviceContext, lost: Losses) -> tuple[str, dict[str, Any], F
         "extra_energy_kwh_per_day": round(energy / _KILOWATT_HOUR, 1),
         "lost_water_m3_per_day": round(water, 1),
     }
-    amounts = [(energy / _KILOWATT_HOUR, "kWh"), (water, "m3 of water")]
+    volume = context.display.conversion("m3")
+    amounts = [(energy / _KILOWATT_HOUR, "kWh"), (volume(water), f"{volume.unit} of water")]
     wasted = " and ".join(f"{amount:,.0f} {unit}" for amount, unit in amounts if amount >= 0.5)
-    sentence = f"The deposit takes {q.PRESSURE.show(pressure)}"
+    sentence = f"The deposit takes {context.display.show(q.PRESSURE, pressure)}"
     sentence += f", which costs {wasted} a day" if wasted else ""
     incurred = [(lost.energy, prices.electricity), (lost.water, prices.water)]
     incurred = [(amount, price) for amount, price in incurred if amount.any()]

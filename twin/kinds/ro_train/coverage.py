@@ -61,9 +61,10 @@ def notes(asset: Asset, plumbing: Plumbing) -> Iterator[str]:
         first = first.links["feed_from"]
     thermometer = first.sensors.get("feed_temperature")
     if thermometer and thermometer.value is not None:
+        assumed = asset.display.show(q.TEMPERATURE, thermometer.value)
         yield (
-            f"The feed temperature is assumed to be {q.TEMPERATURE.show(thermometer.value)}. "
-            "Each degree of error moves the water permeability by 3 %, so the bands are "
+            f"The feed temperature is assumed to be {assumed}. "
+            "Each degree Celsius of error moves the water permeability by 3 %, so the bands are "
             "wider and a season can look like fouling."
         )
     if not plumbing.outlet:

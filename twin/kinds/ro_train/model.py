@@ -83,18 +83,20 @@ class RoTrain(Model[RoParameters]):
     def why_not_running(self, signals: Signals) -> str | None:
         pressure = float(signals["feed_pressure"][0])
         flux = float(self._plumbing.permeate_flow(signals)[0] / self._train.area)
-        bar, shown = q.PRESSURE.from_si(pressure), q.FLUX.from_si(flux)
+        gauge, rate, area = map(self.asset.display.of, (q.PRESSURE, q.FLUX, q.AREA))
+        read = gauge.from_si(pressure)
         if pressure >= _LEAST_PRESSURE and flux < _LEAST_FLUX:
             return (
-                f"At {bar:.3g} bar the flux is {shown:.1f} L/(m2 h), and a train that runs has at "
-                f"least {q.FLUX.from_si(_LEAST_FLUX):g}. Check the permeate flow's unit and the "
-                f"membrane area, which is {self._train.area:,.0f} m2 by element_area and stages."
+                f"At {read:.4g} {gauge.unit} the flux is {rate.show(flux)}, and a train that runs "
+                f"has at least {rate.from_si(_LEAST_FLUX):.2g}. Check the permeate flow's unit "
+                f"and the membrane area, which is {area.from_si(self._train.area):,.0f} "
+                f"{area.unit} by element_area and stages."
             )
         if pressure < _LEAST_PRESSURE and flux >= _LEAST_FLUX:
             return (
-                f"It makes permeate at a feed pressure of {bar:.2g} bar, and a train that runs has "
-                f"at least {q.PRESSURE.from_si(_LEAST_PRESSURE):g}. Check the feed pressure's "
-                "unit, and that its tag is the gauge after the high-pressure pump."
+                f"It makes permeate at a feed pressure of {read:.2g} {gauge.unit}, and a train "
+                f"that runs has at least {gauge.from_si(_LEAST_PRESSURE):.2g}. Check the feed "
+                "pressure's unit, and that its tag is the gauge after the high-pressure pump."
             )
         return None
 

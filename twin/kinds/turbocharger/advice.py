@@ -51,7 +51,7 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     """The advice for today. The circuit is solved only when something has moved."""
     register, model = Register(context), cast(Casing, context.model)
     if unrecorded := register.unrecorded_swap():
-        return [question(*unrecorded)]
+        return [question(*unrecorded, context.display)]
     memory = context.memory.setdefault("advising", {})
     if memory.get("installed") != model.installed:
         memory.clear()

@@ -150,7 +150,7 @@ def from_rating(model: Casing, water: tuple[float, float] | None = None) -> Inst
     target = train.parameters.target
     basis = (
         "With no readings of the plant, its rated point is taken to hold with a feed of "
-        f"{q.SALINITY.show(salinity)} at {q.TEMPERATURE.show(temperature)}"
+        f"{q.SALINITY.show(salinity)} at {model.asset.display.show(q.TEMPERATURE, temperature)}"
         f"{'.' if stated else '. That is a guess: `design_feed` gives yours.'}"
     )
     return Installation(

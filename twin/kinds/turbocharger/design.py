@@ -1,6 +1,6 @@
 """A new rotor for the same casing, scaled from one whose wheels are known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from twin.errors import InputError
@@ -8,6 +8,7 @@ from twin.kinds.turbocharger.parameters import RatedPoint, Rotor, Turbocharger, 
 from twin.physics.turbocharger import friction, matching
 from twin.physics.turbocharger.similarity import CASING_LIMIT, resize_wheel
 from twin.spec import quantities as q
+from twin.spec.display import Display
 
 PROVEN_GAIN = 0.07
 """The most efficiency, as a share, that a scaled rotor has been shown to gain (60.5 to 64.6 %)."""
@@ -53,9 +54,10 @@ class Design:
         """Whether the efficiency that the duty asks is within what has been built and tested."""
         return self.duty.efficiency <= self.base.efficiency * (1 + PROVEN_GAIN)
 
-    def sizes(self) -> str:
+    def sizes(self, display: Display) -> str:
+        length = display.of(replace(q.LENGTH, decimals=1))
         pump, turbine = (
-            f"{q.LENGTH.from_si(wheel.diameter):.1f} x {q.LENGTH.from_si(wheel.width):.1f} mm"
+            f"{length.from_si(wheel.diameter):.{length.decimals}f} x {length.show(wheel.width)}"
             for wheel in self.wheels
         )
         return f"pump wheel {pump}, turbine wheel {turbine}"

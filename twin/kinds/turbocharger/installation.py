@@ -16,6 +16,7 @@ from twin.kinds.turbocharger.parameters import Turbocharger
 from twin.physics.ro_train import Feed, Membranes, Operation
 from twin.physics.turbocharger.circuit import Circuit, Point
 from twin.properties.water.correlation import Values
+from twin.spec.display import Display
 
 USUAL_TOLERANCE = 0.05
 """Round the present production, for a train that has no target."""
@@ -93,6 +94,10 @@ class Installation:
     @property
     def installed(self) -> str:
         return next(iter(self.shelf))
+
+    @property
+    def display(self) -> Display:
+        return self.train.asset.display
 
     @property
     def tolerance(self) -> float:

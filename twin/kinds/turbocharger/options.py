@@ -219,13 +219,13 @@ class Comparison:
         parameters, control = self.installation.parameters, self.installation.circuit.pump.control
         if np.isnan(point.rise):
             return ""
-        settings = []
+        settings, show = [], self.installation.display.show
         if control == "speed" and parameters.feed_pump_curve:
             settings.append(f"feed pump at {float(point.pump_speed):.1%} of full speed")
         elif control == "speed":
-            settings.append(f"feed pump adding {q.PRESSURE.show(float(point.rise))}")
+            settings.append(f"feed pump adding {show(q.PRESSURE, float(point.rise))}")
         elif control == "throttle":
-            settings.append(f"throttle valve taking {q.PRESSURE.show(float(point.throttled))}")
+            settings.append(f"throttle valve taking {show(q.PRESSURE, float(point.throttled))}")
         if parameters.auxiliary_valve:
             settings.append(f"auxiliary valve {opening:.0%} open")
         return ", ".join(settings)

@@ -76,9 +76,10 @@ def gain(context: AdviceContext, followed: Followed) -> Gain:
         kept = False
     elif not promised > 2 * error:  # It was advised for the target, and not for money.
         kept = abs(made - hoped) < before.tolerance * hoped / 2
+    flow = context.display.conversion("m3/h")
     note = (
-        f"In the same water the train makes {made:,.1f} m3/h, against {was:,.1f} before and a "
-        f"promised {hoped:,.1f}."
+        f"In the same water the train makes {flow(made):,.1f} {flow.unit}, against "
+        f"{flow(was):,.1f} before and a promised {flow(hoped):,.1f}."
     )
     return Gain(promised, float(saved), error, 1.0, note, kept)
 

@@ -21,6 +21,7 @@ from twin.kinds.turbocharger.casing import Casing
 from twin.kinds.turbocharger.design import RATING_ERROR
 from twin.kinds.turbocharger.installation import Rating
 from twin.spec.advice import Concern, Recommendation
+from twin.spec.display import Display
 from twin.spec.model import AdviceContext
 
 _NAMES = ("efficiency", "nozzle_constant")
@@ -201,11 +202,11 @@ def concerns(context: AdviceContext) -> Iterator[Concern]:
         yield Concern("below_rating", "boost", evidence, remedy)
 
 
-def question(rotor: str, time: int) -> Recommendation:
+def question(rotor: str, time: int, display: Display) -> Recommendation:
     return Recommendation(
         "confirm_swap",
-        f"Was the {rotor} rotor put in on about {iso(time)[:10]}? The efficiency and the nozzle "
-        "constant stepped to its values then, and no swap is recorded. If so, record the "
+        f"Was the {rotor} rotor put in on about {display.date(time)}? The efficiency and the "
+        "nozzle constant stepped to its values then, and no swap is recorded. If so, record the "
         "swap. If not, inspect the turbine nozzle and check the flow meters.",
         rotor,
         details={"swapped_at": iso(time)},

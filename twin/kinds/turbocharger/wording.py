@@ -12,6 +12,7 @@ from twin.kinds.turbocharger.options import Comparison, shown
 from twin.kinds.turbocharger.scenarios import AHEAD, AS_IS, CLEANED
 from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
+from twin.spec.display import Display
 from twin.spec.kind import Action
 
 _FIGURES = (
@@ -29,12 +30,11 @@ def problem(comparison: Comparison) -> str:
     kept, miss = comparison.option("keep"), float(solution.miss[today])
     if math.isnan(miss):
         return f"With the {installation.installed} rotor the train finds no operating point."
-    need = float(comparison.need.feed_pressure[AS_IS, 0])
-    needs = f", which needs {q.PRESSURE.show(need)}" if math.isfinite(need) else ""
+    need, display = float(comparison.need.feed_pressure[AS_IS, 0]), installation.display
+    needs = f", which needs {display.show(q.PRESSURE, need)}" if math.isfinite(need) else ""
     return (
-        f"With the {installation.installed} rotor the train makes {kept['production_m3_h']:,.1f} "
-        f"m3/h at {kept['membrane_pressure_bar']:.1f} bar, {100 * abs(miss):.1f} % "
-        f"{'over' if miss > 0 else 'under'} its target{needs}"
+        f"With the {installation.installed} rotor the train makes {_point(display, kept)}, "
+        f"{100 * abs(miss):.1f} % {'over' if miss > 0 else 'under'} its target{needs}"
         f"{'' if solution.allowed[today] else ', and past a pressure or flux limit'}."
     )
 
@@ -104,18 +104,22 @@ def no_rotor_fits(comparison: Comparison, problem: str) -> Recommendation:
         fix = "The casing takes none that would: change the feed pump's pressure, or the target."
         return _recommendation(comparison, "adjust", f"{problem} {fix}", {})
     once = ", once the membranes are clean" if comparison.scenarios.fouled else ""
-    summary = f"{problem} One that would{once}: {design.sizes()}."
+    summary = f"{problem} One that would{once}: {design.sizes(comparison.installation.display)}."
     if not design.is_proven:
         summary += f" Ask the maker whether it can reach {design.duty.efficiency:.0%} efficiency."
     return _recommendation(comparison, "design_rotor", summary, {"design": design.describe()})
 
 
+def _point(display: Display, option: dict[str, Any]) -> str:
+    flow, pressure = option["production_m3_h"], option["membrane_pressure_bar"]
+    return f"{display.stored(flow, 'm3/h')} at {display.stored(pressure, 'bar')}"
+
+
 def _outcome(comparison: Comparison, option: dict[str, Any]) -> str:
     currency, saving = comparison.installation.prices.currency, option["saving_per_day"]
-    text = (
-        f"{option['production_m3_h']:,.1f} m3/h at {option['membrane_pressure_bar']:.1f} bar and "
-        f"{option['specific_energy_kwh_m3']:.2f} kWh/m3."
-    )
+    display = comparison.installation.display
+    energy = display.stored(option["specific_energy_kwh_m3"], "kWh/m3", 2)
+    text = f"{_point(display, option)} and {energy}."
     if saving is None or not round(saving):
         return text
     if saving < 0:
