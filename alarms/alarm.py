@@ -36,16 +36,20 @@ class Alarm:
     """An upgrade ended it or brought it back. Nobody is told until live readings agree."""
     found_at: int | None = None
     """When the twin now says that it began, where the record keeps an earlier start."""
+    marked_wrong_by: str | None = None
+    wrong_note: str | None = None
 
     @property
     def listed(self) -> bool:
         """What has notified or was acted on stays in the lists, even if it is retracted."""
-        handled = self.life.calls or self.acknowledged_by or self.shelved_by
+        handled = self.life.calls or self.acknowledged_by or self.shelved_by or self.life.wrong
         return bool(handled) or not self.retracted
 
     @property
     def cleared_at(self) -> int | None:
-        """One that was retracted while it was active ended then."""
+        """One that was retracted or marked as wrong while it was active ended then."""
+        if self.life.wrong and self.ended_at:
+            return min(self.finding.cleared_at or self.ended_at, self.ended_at)
         return self.finding.cleared_at or (self.ended_at if self.retracted else None)
 
     @property
@@ -61,14 +65,22 @@ class Alarm:
         subject = finding.sensor or finding.indicator.replace("_", " ")
         return f"{finding.asset or 'Plant'}: {cause} ({subject})"
 
+    @property
+    def why_it_ended(self) -> str:
+        """A sentence, unless the plant's own course ended it."""
+        if self.life.wrong:
+            return f"{self.marked_wrong_by} marked it as wrong: {self.wrong_note}"
+        return why_alarm_ended(None if self.life.active else self.reason)
+
     def record(self) -> Record:
         acknowledged, shelved = self.life.acknowledged, self.life.shelved_until is not None
-        reason = None if self.life.active else self.reason
+        reason = None if self.life.active or self.life.wrong else self.reason
         return {
             "id": self.id,
             **finding_record(self.finding),
             "cleared_at": moment(self.cleared_at),
-            **ending_record(reason, why_alarm_ended(reason)),
+            **ending_record(reason, self.why_it_ended),
+            "wrong": self.life.wrong,
             "source": self.source,
             "state": self.state,
             "acknowledged_by": self.acknowledged_by if acknowledged else None,

@@ -41,6 +41,8 @@ class AlarmState:
     owes_call: bool = False
     calls: int = 0
     called_at: int | None = None
+    wrong: bool = False
+    """An operator said that it was wrong. It has ended, whatever its condition does."""
 
     @property
     def state(self) -> StateName:
@@ -72,11 +74,15 @@ def confirm(life: AlarmState) -> AlarmState:
 
 
 def worsen(life: AlarmState, severity: Severity, *, news: bool) -> AlarmState:
-    """An acknowledgement or a shelf was given for the milder fault, so both lapse."""
+    """An acknowledgement or a shelf was given for the milder fault, so both lapse.
+
+    A worse fault is new evidence, so it also brings back an alarm that was marked as wrong.
+    """
     if RANK[severity] <= RANK[life.worst]:
         return life
     if not news:
         return replace(life, worst=severity)
+    life = replace(life, wrong=False)
     return replace(life, worst=severity, acknowledged=False, shelved_until=None, owes_call=True)
 
 
@@ -98,6 +104,12 @@ def acknowledge(life: AlarmState) -> AlarmState:
     if life.state in ("acknowledged", "normal"):
         return life
     raise RefusedError(f"the alarm is {_spelt(life)}, so there is nothing to acknowledge")
+
+
+def mark_wrong(life: AlarmState) -> AlarmState:
+    return replace(
+        life, wrong=True, active=False, excused=True, shelved_until=None, owes_call=False
+    )
 
 
 def shelve(life: AlarmState, until: int) -> AlarmState:

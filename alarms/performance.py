@@ -39,6 +39,7 @@ def performance(alarms: Iterable[Alarm], start: int, end: int) -> Record:
         "start": iso(start),
         "end": iso(end),
         "alarms": len(raised),
+        "wrong": sum(alarm.life.wrong for alarm in raised),
         "per_day": len(raised) * DAY / max(end - start, 1),
         "most_in_10_minutes": max(windows.values(), default=0),
         "floods": _floods(windows),

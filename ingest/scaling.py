@@ -39,6 +39,8 @@ class Totaliser:
     rollover: float | None = None
     over: int = MINUTE
     """The shortest time over which a rate is taken, since a counter moves in steps."""
+    unit: str = ""
+    """What it counts in, as the plant file spells it."""
 
 
 @dataclass(frozen=True)

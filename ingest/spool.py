@@ -164,6 +164,16 @@ class Spool:
             refusals.keep(db, batch)
             _keep_unmapped(db, batch.unmapped)
 
+    def list_losses(self, batch: Batch) -> None:
+        """Record what was not stored of messages that did not pass through the queue."""
+        with self._database.writing() as db:
+            _add(
+                db,
+                {"refused": len(batch.refused), "values_dropped": batch.counts["values_dropped"]},
+            )
+            refusals.keep(db, batch)
+            _keep_unmapped(db, batch.unmapped)
+
     def shrink(self) -> None:
         """Give the disk back the room that an outage took."""
         self._database.shrink()

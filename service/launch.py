@@ -1,8 +1,9 @@
 """Starts and stops the whole: ingestion, the scheduled jobs and the HTTP server."""
 
+import logging
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Literal
@@ -15,25 +16,111 @@ from ingest.mqtt.publisher import Publisher
 from ingest.settings import MqttSettings
 from service.api.server import bound, serving
 from service.api.tokens import Tokens
-from service.runtime import retention, upkeep
-from service.runtime.ingestion import Ingestion, ingesting
+from service.runtime import plant_watch, retention, upkeep
+from service.runtime.ingestion import Ingestion, embedded_broker, ingesting
 from service.runtime.parts import Parts, chosen_groups, open_parts
 from service.runtime.threads import shared_fairly
 from service.runtime.watchdog import Watchdog
 from service.site import Site
 from service.site.disk import Disk, blaming_a_full_disk
+from twin.asset import Asset
 from twin.errors import InputError
 from twin.frame import HOUR, MINUTE
 
 Role = Literal["all", "ingest", "twin"]
 
 
-@dataclass(frozen=True)
+log = logging.getLogger(__name__)
+
+
 class Running:
+    """The port, the data directory and the embedded broker outlast a change of the plant file."""
+
     parts: Parts
-    tokens: Tokens
-    url: str
     broker: str | None
+
+    def __init__(
+        self,
+        stack: ExitStack,
+        site: Site,
+        role: Role,
+        assets: Collection[str],
+        worker: str | None,
+        any_port: bool,
+    ) -> None:
+        self._role, self._assets, self._worker = role, assets, worker
+        self._watched(site)
+        stack.enter_context(shared_fairly())
+        stack.enter_context(blaming_a_full_disk(site.directory.path))
+        self._disk = Disk(site.directory.path)
+        if site.directory.path.is_dir():
+            self._disk.check(wall_clock())  # On a full disk, the reserve lets it start and say so.
+        stack.enter_context(site.directory.claimed())
+        self._listener, self.url = stack.enter_context(bound(site.server, any_port=any_port))
+        self.tokens = stack.enter_context(closing(Tokens(site.directory.tokens)))
+        self._own_broker: str | None = None
+        self._broker_stack = stack.enter_context(ExitStack())
+        self._jobs = stack.enter_context(ExitStack())
+        self._start(site)
+
+    def reload(self, load: Callable[[], Site]) -> None:
+        """Go on under the plant file as it now is. If it is faulty, say so and change nothing."""
+        old = self.parts.site
+        try:
+            new = load()
+            self._watched(new)
+        except InputError as error:
+            return self._report(error)
+        warnings = list(new.plant.warnings)
+        if (new.server.listen, new.directory.path) != (old.server.listen, old.directory.path):
+            warnings.append("A new `listen` or `data_dir` takes effect when the service restarts.")
+        for warning in warnings:
+            log.warning("%s", warning)
+        server = new.server.model_copy(update={"listen": old.server.listen})
+        self._jobs.close()
+        try:
+            self._start(replace(new, server=server, directory=old.directory))
+        except InputError as error:
+            self._start(old)
+            return self._report(error)
+        with self.parts.writing():
+            plant_watch.report_reloaded(self.parts.ledger, [*self.parts.warnings, *warnings])
+        return None
+
+    def _report(self, error: InputError) -> None:
+        with self.parts.writing():
+            plant_watch.report_faulty(self.parts.ledger, str(error))
+
+    def _watched(self, site: Site) -> list[tuple[Asset, ...]]:
+        _check_role(site, self._role, self._assets)
+        return [] if self._role == "ingest" else chosen_groups(site.plant, self._assets)
+
+    def _start(self, site: Site) -> None:
+        with ExitStack() as jobs:
+            ingests, ingestion = self._role != "twin", None
+            parts = jobs.enter_context(
+                open_parts(site, self._watched(site), ingests=ingests, disk=self._disk)
+            )
+            if parts.spool:
+                if not (site.mqtt.broker or self._own_broker):
+                    self._own_broker = embedded_broker(self._broker_stack, site.mqtt)
+                broker = site.mqtt.broker or self._own_broker or ""
+                ingestion = jobs.enter_context(
+                    ingesting(site, broker, parts.store, parts.spool, self._worker)
+                )
+            mqtt = ingestion.mqtt if ingestion else site.mqtt
+            notifier = Notifier(
+                parts.ledger,
+                site.plant.notify,
+                site.plant.name,
+                zone=site.plant.timezone,
+                console=self.url,
+                publish=partial(_publish, mqtt),
+            )
+            jobs.enter_context(_scheduled(parts, notifier, ingestion))
+            jobs.enter_context(serving(parts, self.tokens, self._listener))
+            self.parts, self.broker = parts, mqtt.broker
+            self._jobs.push(jobs.pop_all())
 
 
 @contextmanager
@@ -49,33 +136,11 @@ def running(
 
     With ``any_port`` it listens on a free port if its own is taken.
     """
-    _check_role(site, role, assets)
-    watched = [] if role == "ingest" else chosen_groups(site.plant, assets)
     with ExitStack() as stack:
-        stack.enter_context(shared_fairly())
-        stack.enter_context(blaming_a_full_disk(site.directory.path))
-        disk = Disk(site.directory.path)
-        if site.directory.path.is_dir():
-            disk.check(wall_clock())  # On a full disk, the reserve lets it start and say so.
-        stack.enter_context(site.directory.claimed())
-        listener, url = stack.enter_context(bound(site.server, any_port=any_port))
-        tokens = stack.enter_context(closing(Tokens(site.directory.tokens)))
-        parts = stack.enter_context(open_parts(site, watched, ingests=role != "twin", disk=disk))
-        ingestion = None
-        if parts.spool:
-            ingestion = stack.enter_context(ingesting(site, parts.store, parts.spool, worker))
-        mqtt = ingestion.mqtt if ingestion else site.mqtt
-        notifier = Notifier(
-            parts.ledger,
-            site.plant.notify,
-            site.plant.name,
-            zone=site.plant.timezone,
-            console=url,
-            publish=partial(_publish, mqtt),
-        )
-        stack.enter_context(_scheduled(parts, notifier, ingestion))
-        stack.enter_context(serving(parts, tokens, listener))
-        yield Running(parts, tokens, url, mqtt.broker)
+        service = Running(stack, site, role, assets, worker, any_port)
+        with service.parts.writing():
+            service.parts.ledger.alarms.clear_own(plant_watch.FAULTY)
+        yield service
 
 
 def _check_role(site: Site, role: Role, assets: Collection[str]) -> None:

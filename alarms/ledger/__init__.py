@@ -17,6 +17,7 @@ from alarms.ledger.advice_book import AdviceBook
 from alarms.ledger.alarm_book import AlarmBook
 from alarms.ledger.archive import Archive
 from alarms.ledger.database import JSON_OPTIONS, Database, NotFoundError, text
+from alarms.ledger.entry_book import EntryBook
 from alarms.ledger.event_book import EventBook
 from alarms.ledger.following import LONGEST_SLACK
 from alarms.ledger.memos import Memos
@@ -66,6 +67,7 @@ class Ledger:
         self.alarms = AlarmBook(self._db, settings or AlarmSettings())
         self.events = EventBook(self._db)
         self.advice = AdviceBook(self._db, self.events)
+        self.entries = EntryBook(self._db)
         self.outbox = Outbox(self._db)
         self.memos = Memos(self._db)
         self.archive = Archive(self._db, path.with_name("archive"))

@@ -9,7 +9,7 @@ import orjson
 from pydantic import TypeAdapter
 
 from alarms.ledger.database import JSON_OPTIONS, SERVICE, Database, text
-from alarms.ledger.event_book import EventBook
+from alarms.ledger.event_book import EventBook, LoggedEvent
 from alarms.ledger.matching import Span
 from alarms.ledger.recomputation import Recomputation
 from alarms.lifecycle import RefusedError
@@ -31,6 +31,19 @@ _MAINTENANCE: dict[Action, EventType] = {
     "calibrate": "calibration",
     "overhaul": "overhaul",
     "change_cartridges": "overhaul",
+}
+_INSTRUCTIONS: dict[Action, str] = {
+    "clean": "Plan a cleaning",
+    "swap_rotor": "Swap to the {rotor} rotor",
+    "confirm_swap": "Was the {rotor} rotor put in?",
+    "inspect": "Plan an inspection",
+    "calibrate": "Check an instrument",
+    "design_rotor": "Have a rotor made",
+    "replace_membranes": "Replace the membranes",
+    "overhaul": "Plan an overhaul",
+    "change_cartridges": "Change the cartridges",
+    "retrofit": "Consider a retrofit",
+    "adjust": "Adjust the operating point",
 }
 
 
@@ -69,9 +82,17 @@ class LoggedAdvice:
         rotor = f" ({self.advice.rotor})" if self.advice.rotor else ""
         return f"{self.advice.asset}: {self.advice.action.replace('_', ' ')}{rotor}"
 
+    @property
+    def instruction(self) -> str:
+        """What to do, in a few words."""
+        action = self.advice.action
+        words = _INSTRUCTIONS.get(action) or action.replace("_", " ").capitalize()
+        return words.format(rotor=self.advice.rotor)
+
     def record(self) -> Record:
         return {
             "id": self.id,
+            "title": self.instruction,
             **advice_record(self.advice),
             "state": self.state,
             "decided_by": self.decided_by,
@@ -126,18 +147,35 @@ class AdviceBook:
                 raise RefusedError(f"the advice is {state}, so it cannot be {decision}")
             logged = replace(logged, decision=decision, decided_by=by, decided_at=now, note=note)
             advice = logged.advice
-            if decision == "done" and (work := _MAINTENANCE.get(advice.action)):
-                rotor = advice.rotor if work == "rotor_swap" else None
-                signal = advice.details.get("signal") if work == "calibration" else None
-                # The cleaning that a turbocharger advises is of the membranes that it feeds.
-                asset = advice.details.get("train") if work == "cleaning" else None
-                seen = advice.details.get("swapped_at")
-                when = from_datetime(datetime.fromisoformat(seen)) if seen else now
-                when = when if time is None else time
-                event = Event(when, asset or advice.asset, work, rotor, signal, note)
-                logged = replace(logged, event_id=self._events.add(event, by).id)
+            seen = advice.details.get("swapped_at")
+            when = from_datetime(datetime.fromisoformat(seen)) if seen else now
+            work = _work(advice, when if time is None else time, note)
             self._save(logged, decision, by, note)
+            if decision == "done" and work:
+                logged = replace(logged, event_id=self.record_work(work, by).id)
+                self._save(logged, "")
             return logged
+
+    def record_work(self, event: Event, by: str) -> LoggedEvent:
+        """Enter work in the maintenance log. The open advice that asked for it is then done."""
+        with self._db.transaction():
+            entry, now = self._events.add(event, by), self._db.now()
+            for logged in self.select(open_only=True):
+                advice = logged.advice
+                since = advice.issued_at <= event.time or advice.action == "confirm_swap"
+                if since and _work(advice, event.time, event.note) == event:
+                    done = replace(logged, decision="done", decided_by=by, decided_at=now)
+                    self._save(replace(done, event_id=entry.id), "done", by, entry.event.note)
+            return entry
+
+    def strike_out_work(self, number: int, by: str) -> LoggedEvent:
+        """Remove an event that was recorded by mistake. Its advice is then not done."""
+        with self._db.transaction():
+            entry = self._events.remove(number, by)
+            for logged in self._where("json_extract(body, '$.event_id') = ?", number):
+                undone = replace(logged, decision=None, decided_by=None, decided_at=None)
+                self._save(replace(undone, note="", event_id=None), "no longer done", by)
+            return entry
 
     def withdraw(
         self, active: Iterable[LoggedAdvice], reason: Reason, time: int | None = None
@@ -222,6 +260,17 @@ class AdviceBook:
     def _where(self, condition: str, *values: object) -> list[LoggedAdvice]:
         rows = self._db.rows(f"SELECT body FROM advice WHERE {condition}", *values)
         return [_LOGGED.validate_json(body) for (body,) in rows]
+
+
+def _work(advice: Advice, time: int, note: str) -> Event | None:
+    """The event that carries the advice out, if it is one that the twin must know of."""
+    if (work := _MAINTENANCE.get(advice.action)) is None:
+        return None
+    rotor = advice.rotor if work == "rotor_swap" else None
+    signal = advice.details.get("signal") if work == "calibration" else None
+    # The cleaning that a turbocharger advises is of the membranes that it feeds.
+    asset = advice.details.get("train") if work == "cleaning" else None
+    return Event(time, asset or advice.asset, work, rotor, signal, note)
 
 
 def _as_stored(advice: Advice) -> Advice:

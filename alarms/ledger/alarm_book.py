@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from alarms import lifecycle
 from alarms.alarm import PLANT, Alarm, Source
 from alarms.ledger import following
-from alarms.ledger.database import CLEARED_AT, SERVICE, Database, text
+from alarms.ledger.database import CLEARED_AT, LARGEST_ID, SERVICE, Database, text
 from alarms.ledger.recomputation import Recomputation
 from alarms.lifecycle import RANK, RefusedError
 from alarms.reasons import Reason
@@ -21,9 +21,10 @@ from twin.verdicts import Finding, Severity
 
 _ALARM = TypeAdapter(Alarm)
 _PRESENT = "state IN ('unacknowledged', 'acknowledged', 'shelved', 'suppressed', 'out_of_service')"
+_UNENDED = f"{CLEARED_AT} = {LARGEST_ID}"
 _LISTED = """(state != 'retracted' OR json_extract(body, '$.life.calls')
     OR json_extract(body, '$.acknowledged_by') NOTNULL
-    OR json_extract(body, '$.shelved_by') NOTNULL)"""
+    OR json_extract(body, '$.shelved_by') NOTNULL OR json_extract(body, '$.life.wrong'))"""
 """``Alarm.listed``, in SQL."""
 
 
@@ -47,6 +48,10 @@ class AlarmBook:
         """Those that stand, and those on the shelf."""
         return self._where(_PRESENT)
 
+    def own(self) -> list[Alarm]:
+        """The service's alarms whose condition holds, with those that were marked as wrong."""
+        return self._where(f"source = 'service' AND {_UNENDED}")
+
     def changed_since(self, revision: int) -> list[Alarm]:
         return self._where("revision > ?", revision)
 
@@ -59,6 +64,19 @@ class AlarmBook:
                 alarm = replace(alarm, life=life, acknowledged_by=by, acknowledged_at=now)
                 self._save(alarm, "acknowledged", by, text(note, "note"))
             return alarm
+
+    def mark_wrong(self, number: int, by: str, note: str) -> Alarm:
+        """End an alarm, and those that it speaks for. Only a new or worse fault comes back."""
+        by, note = text(by, "name"), text(note, "note", required=True)
+        with self._db.transaction():
+            alarm = self.get(number)
+            others = [other for other in self.present() if other.explained_by == number]
+            for each in [] if alarm.life.wrong else [alarm, *others]:
+                ended_at = self._db.now() if each.life.active else each.ended_at
+                each = replace(each, life=lifecycle.mark_wrong(each.life), ended_at=ended_at)
+                each = replace(each, marked_wrong_by=by, wrong_note=note, awaits_readings=False)
+                self._save(each, "marked as wrong", by, note)
+            return self.get(number)
 
     def shelve(self, number: int, by: str, duration: int, reason: str) -> Alarm:
         """Silence an alarm, and any recurrence of it, for ``duration`` ms."""
@@ -131,7 +149,7 @@ class AlarmBook:
     def end(self, alarms: Iterable[Alarm], reason: Reason | None = None) -> None:
         now = self._db.now()
         for alarm in alarms:
-            if alarm.life.active:
+            if alarm.life.active or (alarm.life.wrong and alarm.finding.cleared_at is None):
                 self._follow(alarm, replace(alarm.finding, cleared_at=now), now, reason)
 
     def sync(
@@ -154,7 +172,7 @@ class AlarmBook:
         # Those on record go first, so that one which has ended can hand its shelf to the next.
         for new, old in pairing.pairs.items():
             alarm, finding, found_at = stored[old], findings[new], None
-            if spans[old].fixed and finding.raised_at != alarm.finding.raised_at:
+            if following.keeps_its_start(alarm, finding, fixed=spans[old].fixed):
                 found_at = finding.raised_at
                 finding = following.with_start_of(alarm.finding, finding)
             if found_at != alarm.found_at:
@@ -218,9 +236,9 @@ class AlarmBook:
                     self._save(settled, action, note=f"by alarm {cause}" if cause else "")
 
     def _own(self, cause: str, asset: str, indicator: str) -> Alarm | None:
-        for alarm in self._where(f"asset = ? AND source = 'service' AND {_PRESENT}", asset):
+        for alarm in self._where(f"asset = ? AND source = 'service' AND {_UNENDED}", asset):
             finding = alarm.finding
-            if alarm.life.active and (finding.cause, finding.indicator) == (cause, indicator):
+            if (finding.cause, finding.indicator) == (cause, indicator):
                 return alarm
         return None
 

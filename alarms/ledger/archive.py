@@ -20,7 +20,9 @@ _EXCESS = 1.1
 _ROWS_IN_A_FILE = 20_000
 _EDGE = "archived"
 
-_ENDED = "state IN ('normal', 'returned', 'retracted')"
+# One that was marked as wrong must stay while its condition holds, or it would be raised again.
+_ENDED = """(state IN ('normal', 'returned', 'retracted') AND (state = 'retracted'
+    OR json_extract(body, '$.finding.cleared_at') NOTNULL))"""
 _END = "coalesce(json_extract(body, '$.finding.cleared_at'), raised_at)"
 # The notifier needs the notifications of what is open, and people want its whole trail.
 _OF_NOTHING_OPEN = f"""subject NOT IN (

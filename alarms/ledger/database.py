@@ -17,7 +17,7 @@ SERVICE = "desaltwin"
 """Who the audit trail names for what no person did."""
 LONGEST_TEXT = 2000
 JSON_OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
-_LARGEST_ID = 2**63 - 1
+LARGEST_ID = 2**63 - 1
 
 # `revision` rises with each transaction that changes a row, so a copy can ask for what is new.
 _FORMAT_1 = """
@@ -54,7 +54,7 @@ _FORMAT_2 = """
 CREATE TABLE memos (
     topic TEXT NOT NULL, asset TEXT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (topic, asset))
 """
-CLEARED_AT = f"coalesce(json_extract(body, '$.finding.cleared_at'), {_LARGEST_ID})"
+CLEARED_AT = f"coalesce(json_extract(body, '$.finding.cleared_at'), {LARGEST_ID})"
 """When an alarm's condition ended, in SQL. One that has not ended comes after all others."""
 _FORMAT_3 = f"""
 DROP INDEX IF EXISTS alarms_by_asset;
@@ -62,13 +62,18 @@ CREATE INDEX alarms_by_asset ON alarms (asset, source, {CLEARED_AT});
 DROP INDEX IF EXISTS alarms_by_state;
 CREATE INDEX alarms_by_state ON alarms (state, asset)
 """
-_MIGRATIONS = _FORMAT_1, _FORMAT_2, _FORMAT_3
+_FORMAT_4 = """
+CREATE TABLE IF NOT EXISTS entries (
+    id INTEGER PRIMARY KEY, time INTEGER NOT NULL, withdrawn INTEGER NOT NULL, body TEXT NOT NULL);
+CREATE INDEX IF NOT EXISTS entries_by_time ON entries (time)
+"""
+_MIGRATIONS = _FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4
 """Each leads from the format before it to its own."""
 VERSION = len(_MIGRATIONS)
 
 
 class NotFoundError(InputError):
-    """No alarm, advice or event has that id."""
+    """Nothing of that sort on record has that id."""
 
 
 class Database:
@@ -126,7 +131,7 @@ class Database:
             return self._connection.execute(sql, values).fetchall()
 
     def body(self, table: str, number: int) -> str:
-        storable = 0 < number <= _LARGEST_ID
+        storable = 0 < number <= LARGEST_ID
         found = self.rows(f"SELECT body FROM {table} WHERE id = ?", number) if storable else []
         if not found:
             raise NotFoundError(f"none of the {table} on record has the id {number}")

@@ -31,7 +31,7 @@ def follow(
     life = lifecycle.worsen(alarm.life, finding.severity, news=news)
     if life != alarm.life:
         actions.append("worsened")
-    if finding.cleared_at is None and not life.active:
+    if finding.cleared_at is None and not (life.active or life.wrong):
         life, alarm = lifecycle.resume(life), replace(alarm, ended_at=None)
         actions = actions or ["restored"]
     elif finding.cleared_at is not None and life.active:
@@ -39,6 +39,8 @@ def follow(
         life = lifecycle.end(life, news=news)
         alarm = replace(alarm, ended_at=now if news or life.calls else None)
         actions.append("cleared")
+    if life.wrong:
+        return replace(alarm, life=life), ""
     if before.retracted or life.active != before.life.active:
         alarm = _because(alarm, reason, turned=life.active != before.life.active)
     return replace(alarm, life=life), " and ".join(actions)
@@ -64,6 +66,16 @@ def reason_for(finding: Finding, recomputation: Recomputation) -> Reason | None:
     return recomputation.why_ended(
         finding.asset, finding.raised_at, finding.cleared_at, finding.cause
     )
+
+
+def keeps_its_start(alarm: Alarm, fresh: Finding, *, fixed: bool) -> bool:
+    """``fixed`` is whether it began before the retention edge.
+
+    A spot reading raises its alarm at once, and the twin later dates that by the next reading.
+    """
+    moved = fresh.raised_at - alarm.finding.raised_at
+    told_sooner = moved > HOUR and alarm.life.calls and fresh.cause in QUICK_CAUSES
+    return bool(moved and (fixed or told_sooner))
 
 
 def with_start_of(stored: Finding, fresh: Finding) -> Finding:

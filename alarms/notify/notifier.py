@@ -71,7 +71,7 @@ class Notifier:
         for name in self._channels:
             self._deliver(name)
         self._keep_firing(present)
-        self._watch_queues(present)
+        self._watch_queues()
 
     def _post_calls(self, present: Sequence[Alarm]) -> None:
         others = _spoken_for(present)
@@ -165,7 +165,7 @@ class Notifier:
             except DeliveryError as error:
                 _log.warning("could not remind %r of the standing alarms: %s", name, error)
 
-    def _watch_queues(self, present: Sequence[Alarm]) -> None:
+    def _watch_queues(self) -> None:
         book, waiting = self._ledger.alarms, self._ledger.outbox.waiting()
         for name, (count, since, error) in waiting.items():
             if name not in self._routes:
@@ -176,7 +176,7 @@ class Notifier:
                     "Check the channel's address and network, then run `desaltwin notify test`."
                 )
                 book.raise_own(_FAILING, evidence, remedy, indicator=name)
-        for finding in (alarm.finding for alarm in present):
+        for finding in (alarm.finding for alarm in book.own()):
             if finding.cause == _FAILING and finding.indicator not in waiting:
                 book.clear_own(_FAILING, indicator=finding.indicator)
 

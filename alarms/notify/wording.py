@@ -1,4 +1,4 @@
-"""What a notification says: what is wrong, the evidence, what to do and where to look."""
+"""What a notification says: what to do and by when, then the evidence, and where to look."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,9 +8,11 @@ from urllib.parse import quote
 
 from alarms.alarm import PLANT, Alarm
 from alarms.ledger.advice_book import LoggedAdvice
-from alarms.reasons import why_alarm_ended, why_alarm_is_back
+from alarms.ledger.following import QUICK_CAUSES
+from alarms.reasons import why_alarm_is_back
 from alarms.records import Record, one_line
-from twin.frame import to_datetime
+from twin.spec.display import Display
+from twin.verdicts import Finding
 
 Occasion = Literal[
     "raised", "worsened", "escalated", "reminder", "returned", "retracted", "restored"
@@ -39,35 +41,49 @@ class Wording:
     def alarm(self, alarm: Alarm, occasion: Occasion, others: Sequence[Alarm] = ()) -> Record:
         """``others`` are the alarms that this one speaks for."""
         finding, severity = alarm.finding, alarm.life.worst
-        lines = [f"Raised: {self._when(finding.raised_at)}"]
         heading = _HEADINGS[occasion].format(severity=severity).capitalize()
-        if occasion == "restored":
-            lines.append(why_alarm_is_back(alarm.reason))
+        raised, was = f"Raised: {self._when(finding.raised_at)}", f"It was: {finding.evidence}"
         if occasion == "retracted":
-            lines += [why_alarm_ended(alarm.reason), f"It was: {finding.evidence}"]
-        elif finding.cleared_at is not None:
-            lines += [f"Ended: {self._when(finding.cleared_at)}", f"It was: {finding.evidence}"]
-            lines.append(why_alarm_ended(alarm.reason))
-            if alarm.reason not in (None, "late_readings"):
+            lines = [alarm.title, raised, alarm.why_it_ended, was]
+        elif alarm.cleared_at is not None:
+            ended = f"Ended: {self._when(alarm.cleared_at)}"
+            lines = [alarm.title, raised, ended, was, alarm.why_it_ended]
+            if alarm.life.wrong or alarm.reason not in (None, "late_readings"):
                 heading = "Ended"
         else:
-            lines.append(f"Evidence: {finding.latest or finding.evidence}")
-            if finding.forecast:
-                lines.append(f"Action limit expected: {self._when(finding.forecast.expected)}")
-            if others:
-                names = [other.title for other in others[:_MOST_NAMED]]
-                rest = f"; and {len(others) - len(names)} more" * (len(others) > len(names))
-                lines.append(f"With the same cause: {'; '.join(names)}{rest}")
-            lines.append(f"What to do: {finding.remedy}")
-        lines = [line for line in lines if line]
+            lines = [
+                f"What to do: {finding.remedy}",
+                f"By when: {self._deadline(finding)}",
+                alarm.title,
+                raised,
+                why_alarm_is_back(alarm.reason) * (occasion == "restored"),
+                _with_the_same_cause(others),
+                f"Evidence: {finding.latest or finding.evidence}",
+            ]
         notice = self._notice(occasion, heading, alarm.title, finding.asset, lines)
         return {**notice, "severity": severity, "alarm": alarm.record()}
 
+    def _deadline(self, finding: Finding) -> str:
+        """Only a drift that is still within its action limit can wait."""
+        if finding.severity == "critical":
+            return "Now."
+        if finding.forecast:
+            day = self._display.date(finding.forecast.expected)
+            return f"Before {day}, when it is expected to reach its action limit."
+        if finding.cause in QUICK_CAUSES or finding.indicator in ("service", "readings"):
+            return "In this shift."
+        return "No date is forecast yet. You will be told if it gets worse."
+
     def advice(self, logged: LoggedAdvice) -> Record:
-        advice = logged.advice
-        lines = [f"What to do: {advice.summary}"]
+        advice, due = logged.advice, "It has no due date."
         if advice.due is not None:
-            lines.append(f"Due: {self._when(advice.due)}")
+            late = advice.due <= advice.issued_at
+            due = "Now." if late else f"{self._display.date(advice.due)}."
+        lines = [
+            f"What to do: {logged.instruction}{'.' * (advice.action != 'confirm_swap')}",
+            f"By when: {due}",
+            f"{advice.asset}: {advice.summary}",
+        ]
         notice = self._notice("advice", "Advice", logged.title, advice.asset, lines)
         return {**notice, "advice": logged.record()}
 
@@ -87,9 +103,19 @@ class Wording:
             "asset": asset,
             "severity": None,
             "title": one_line(f"[{heading}] {self.plant}, {what}"),
-            "text": "\n".join(map(one_line, [what, *lines, f"Where to look: {place}"])),
+            "text": "\n".join(map(one_line, [*filter(None, lines), f"Where to look: {place}"])),
             "link": link,
         }
 
+    @property
+    def _display(self) -> Display:
+        return Display(zone=self.zone)
+
     def _when(self, time: int) -> str:
-        return f"{to_datetime(time).astimezone(self.zone):%Y-%m-%d %H:%M %Z}"
+        return self._display.minute(time)
+
+
+def _with_the_same_cause(others: Sequence[Alarm]) -> str:
+    names = [other.title for other in others[:_MOST_NAMED]]
+    rest = f"; and {len(others) - len(names)} more" * (len(others) > len(names))
+    return f"With the same cause: {'; '.join(names)}{rest}" * bool(others)

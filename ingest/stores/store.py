@@ -3,7 +3,7 @@
 import time
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -126,6 +126,16 @@ class Store(ABC):
         assets = list(assets)
         changes = [Change(measurement, asset, start, end - 1, "delete") for asset in assets]
         self._delete(measurement, assets, start, end, changes)
+
+    def erase(self, measurement: str, asset: str, time: int, names: Collection[str]) -> None:
+        """Take some values out of one row. To the twin that is as if the row had come late."""
+        row = self.read(measurement, [asset], time, time + 1)[asset]
+        kept = {name: column for name, column in row.columns.items() if name not in names}
+        if len(kept) < len(row.columns):
+            sources: tuple[Source, ...] = "delete", "import"
+            changes = [Change(measurement, asset, time, time, source) for source in sources]
+            self._delete(measurement, [asset], time, time + 1, changes)
+            self.write(measurement, {asset: Frame(row.times, kept)}, "import")
 
     def prune_journal(self) -> None:
         self._prune_journal(wall_clock() - _JOURNAL_KEPT)

@@ -58,6 +58,8 @@ class Alarm(Answer):
     """Why it ended or was retracted, unless the plant's own course did that."""
     end_explanation: str | None
     """The same, as a sentence."""
+    wrong: bool
+    """Whether an operator marked it as wrong. `end_explanation` says who, and why."""
     source: Source
     state: StateName | Literal["retracted"]
     acknowledged_by: str | None
@@ -86,6 +88,8 @@ class AlarmMetrics(Answer):
     start: Time
     end: Time
     alarms: int
+    wrong: int
+    """How many of those an operator marked as wrong."""
     per_day: float
     most_in_10_minutes: int
     floods: list[Flood]
@@ -96,6 +100,11 @@ class AlarmMetrics(Answer):
 
 class Acknowledgement(Order):
     note: Words = ""
+
+
+class Objection(Order):
+    note: Words
+    """Why it was wrong."""
 
 
 class Shelf(Order):
@@ -122,6 +131,12 @@ def acknowledge(
     service: Service, by: Operator, id: Id, order: Acknowledgement | None = None
 ) -> Record:
     return service.ledger.alarms.acknowledge(id, by, order.note if order else "").record()
+
+
+@router.post("/alarms/{id}/wrong", response_model=Alarm)
+def mark_wrong(service: Service, by: Operator, id: Id, order: Objection) -> Record:
+    """End an alarm as a false one. It comes back only if its fault worsens, or ends and recurs."""
+    return service.ledger.alarms.mark_wrong(id, by, order.note).record()
 
 
 @router.post("/alarms/{id}/shelve", response_model=Alarm)

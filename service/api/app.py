@@ -19,18 +19,36 @@ from service.api import (
     maintenance,
     optimise,
     quality,
+    readings,
     reference,
     report,
     series,
+    uploads,
     what_if,
 )
 from service.api.guard import Guard
 from service.api.tokens import Tokens
+from service.runtime.intake.log_sheet import LogSheet, QueriedError
+from service.runtime.intake.posts import Posts, TooOftenError
+from service.runtime.intake.uploads import Uploads
 from service.runtime.parts import Parts
 from twin.errors import InputError
 
-_ROUTES = assets, series, alarms, maintenance, what_if, optimise, report, quality, health, access
-_STATUSES: dict[type[Exception], int] = {NotFoundError: 404, RefusedError: 409}
+_ROUTES = (
+    assets,
+    series,
+    readings,
+    uploads,
+    alarms,
+    maintenance,
+    what_if,
+    optimise,
+    report,
+    quality,
+    health,
+    access,
+)
+_STATUSES: dict[type[Exception], int] = {NotFoundError: 404, RefusedError: 409, TooOftenError: 429}
 _MOST_PROBLEMS = 5
 _PLAINER = {
     "model_attributes_type": "send a JSON object, with Content-Type: application/json",
@@ -44,6 +62,11 @@ def _problem(status: int, detail: str) -> Response:
 
 async def _refuse(_: Request, error: Exception) -> Response:
     return _problem(_STATUSES.get(type(error), 422), str(error))
+
+
+async def _query(_: Request, error: Exception) -> Response:
+    assert isinstance(error, QueriedError)
+    return JSONResponse({"detail": str(error), "queries": list(map(vars, error.queries))}, 409)
 
 
 async def _unavailable(_: Request, error: Exception) -> Response:
@@ -80,9 +103,12 @@ def create_app(parts: Parts, tokens: Tokens) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.parts, app.state.access = parts, access.Access(tokens, parts.site.server)
+    app.state.posts, app.state.log_sheet = Posts(parts), LogSheet(parts)
+    app.state.uploads = Uploads(parts)
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1)
     app.add_middleware(Guard, settings=parts.site.server)
     app.add_exception_handler(InputError, _refuse)
+    app.add_exception_handler(QueriedError, _query)
     app.add_exception_handler(StoreUnavailable, _unavailable)
     app.add_exception_handler(sqlite3.OperationalError, _not_written)
     app.add_exception_handler(RequestValidationError, _refuse_malformed)

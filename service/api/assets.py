@@ -7,13 +7,15 @@ from typing import Literal
 import numpy as np
 
 from alarms.lifecycle import RANK
-from alarms.records import Record
+from alarms.records import Record, event_record
 from ingest.stores import READINGS
 from service.api.access import Operator
 from service.api.alarms import Forecast
 from service.api.context import Service, find_asset, guarded_router
 from service.api.declaration import Declaration, declare
+from service.api.maintenance import Event
 from service.api.shapes import Answer, Name, Number, Order, Time, Words
+from service.runtime.intake import uploads
 from service.runtime.parts import Parts
 from twin.frame import MINUTE
 from twin.spec.display import Units
@@ -40,6 +42,8 @@ class Plant(Answer):
     units: Units
     conversions: dict[str, Conversion]
     """How a page shows each of the API's units. One that is not listed is shown as it is."""
+    largest_upload: int
+    """In bytes."""
     simulated: bool
     """Whether this is the demo, whose readings come from no real plant."""
 
@@ -126,6 +130,8 @@ class Asset(Answer):
     """How many of the rows were not judged, by the reason."""
     notes: list[str]
     cleanings: list[Cleaning]
+    pending_work: list[Event]
+    """Maintenance that is recorded, but that no judged reading has followed yet."""
     energy: list[EnergyShare]
     """The parts of a train's specific energy in its last running week, if it has a pump or an
     exchanger."""
@@ -164,6 +170,7 @@ def _records(service: Parts, names: Iterable[str]) -> list[Record]:
                 "name": name,
                 "title": asset.kind.title,
                 "recomputing": group.recomputing,
+                "pending_work": list(map(event_record, group.pending_work(name))),
                 "alarms": len(standing[name]),
                 "severity": max(standing[name], key=RANK.__getitem__, default=None),
                 "out_of_service": idle.get(name),
@@ -194,6 +201,7 @@ def get_plant(service: Service) -> Plant:
         currency=plant.prices.currency,
         units=plant.display.units,
         conversions={k: Conversion(**vars(to)) for k, to in plant.display.conversions.items()},
+        largest_upload=uploads.LARGEST,
         simulated=service.site.simulated,
     )
 

@@ -9,9 +9,12 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from ingest.payloads.message import MOST_BYTES
 from service.plant.server import ServerSettings, endpoint, is_loopback
+from service.runtime.intake import uploads
 
 LARGEST_BODY = 64 * 1024
+_LARGER_BODIES = {"/api/v1/readings": MOST_BYTES, "/api/v1/uploads": uploads.LARGEST}
 READING = ("GET", "HEAD")
 
 _HEADERS = {
@@ -55,20 +58,21 @@ class Guard:
         async def send_guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                headers.update(_HEADERS)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)  # The report has a policy of its own.
                 # The console's files carry an ETag, and are checked again on each load.
                 headers["Cache-Control"] = "no-cache" if "etag" in headers else "no-store"
             await send(message)
 
         if scope["type"] != "http":
             await self._app(scope, receive, send)
-        elif refusal := self._refusal(scope["method"], Headers(scope=scope)):
+        elif refusal := self._refusal(scope["method"], scope["path"], Headers(scope=scope)):
             status, reason = refusal
             await JSONResponse({"detail": reason}, status)(scope, receive, send_guarded)
         else:
             await self._app(scope, receive, send_guarded)
 
-    def _refusal(self, method: str, headers: Headers) -> tuple[int, str] | None:
+    def _refusal(self, method: str, path: str, headers: Headers) -> tuple[int, str] | None:
         if not _is_known(_host_of(f"//{headers.get('host', '')}"), self._names):
             return 400, "This host name is not known here: add it to `hosts` under [server]."
         if method in READING:
@@ -78,8 +82,9 @@ class Guard:
         # The server holds a body to its declared length, so the header is all that needs checking.
         if "transfer-encoding" in headers:
             return 411, "Send the body with a Content-Length."
-        if int(headers.get("content-length", 0)) > LARGEST_BODY:
-            return 413, f"A request's body may hold at most {LARGEST_BODY} bytes."
+        largest = _LARGER_BODIES.get(path, LARGEST_BODY)
+        if int(headers.get("content-length", 0)) > largest:
+            return 413, f"This request's body may hold at most {largest:,} bytes."
         return None
 
     def _is_cross_site(self, headers: Headers) -> bool:

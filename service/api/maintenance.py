@@ -50,6 +50,8 @@ class Advice(Answer):
     id: int
     asset: str
     action: Action
+    title: str
+    """What to do, in a few words."""
     rotor: str | None
     issued_at: Time
     due: Time | None
@@ -193,17 +195,20 @@ def list_events(service: Service, asset: AssetFilter = None) -> list[Record]:
 
 @router.post("/events", response_model=Event, status_code=201)
 def record_event(service: Service, by: Operator, order: NewEvent) -> Record:
-    """Record maintenance. If it lies in the past, the twin recomputes from there."""
+    """Record maintenance. If it lies in the past, the twin recomputes from there.
+
+    Open advice that asked for this work is done.
+    """
     asset, time = find_asset(service, order.asset), _when(order, service.ledger.now())
     event = PlantEvent(time, asset.name, order.type, order.rotor, order.signal, order.note)
     check_event(event, service.site.plant.assets)
-    return service.ledger.events.add(event, by).record()
+    return service.ledger.advice.record_work(event, by).record()
 
 
 @router.delete("/events/{id}", status_code=204)
 def remove_event(service: Service, by: Operator, id: Id) -> None:
     """Strike out an event that was recorded by mistake. The audit trail keeps it."""
-    service.ledger.events.remove(id, by)
+    service.ledger.advice.strike_out_work(id, by)
 
 
 @router.get("/audit", response_model=list[AuditEntry])

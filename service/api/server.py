@@ -45,8 +45,10 @@ def bound(settings: ServerSettings, *, any_port: bool) -> Iterator[tuple[socket.
 
 @contextmanager
 def serving(parts: Parts, tokens: Tokens, listener: socket.socket) -> Iterator[None]:
+    """The ``listener`` stays open, so a request waits while the plant file is reloaded."""
+    app = create_app(parts, tokens)
     config = uvicorn.Config(
-        create_app(parts, tokens),
+        app,
         access_log=False,  # a sign-in link holds a token
         log_config=None,
         ws="none",
@@ -57,10 +59,11 @@ def serving(parts: Parts, tokens: Tokens, listener: socket.socket) -> Iterator[N
         timeout_graceful_shutdown=3,
     )
     server = uvicorn.Server(config)
-    thread = threading.Thread(target=server.run, args=([listener],), name="http")
+    thread = threading.Thread(target=server.run, args=([listener.dup()],), name="http")
     thread.start()
     try:
         yield
     finally:
         server.should_exit = True
         thread.join()
+        app.state.uploads.close()

@@ -45,7 +45,7 @@ def add(
     written = {"asset": asset, "type": work, "rotor": rotor, "signal": signal, "note": note}
     event = read_event(site.plant, time, written)
     with closing(site.open_ledger()) as ledger:
-        logged = ledger.events.add(event, by or login())
+        logged = ledger.advice.record_work(event, by or login())
     print(f"Recorded event {logged.id}: {describe(logged.event, site.plant)}")
 
 
@@ -91,7 +91,7 @@ def remove(
 
     site = Site.load(plant, data_dir=data_dir)
     with closing(site.open_ledger()) as ledger:
-        logged = ledger.events.remove(number, by or login())
+        logged = ledger.advice.strike_out_work(number, by or login())
     print(f"Removed event {logged.id}: {describe(logged.event, site.plant)}")
 
 

@@ -1,6 +1,7 @@
 """``desaltwin run`` and ``desaltwin backup``."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -50,17 +51,23 @@ def run(
         ),
     ] = None,
 ) -> None:
-    """Watch a plant: take in its readings, run the twin, and serve the console and the API."""
+    """Watch a plant: take in its readings, run the twin, and serve the console and the API.
+
+    The plant file is reloaded when it changes.
+    """
     from service.runtime import logs
     from service.runtime.signals import stop_on_signal
 
     stop = stop_on_signal()
     from alarms.records import one_line
     from service.launch import running
+    from service.runtime import plant_watch
     from service.site import Site
 
     logs.configure()
-    site = Site.load(plant, broker=broker, influx=influx, listen=listen, data_dir=data_dir)
+    watch = plant_watch.PlantWatch(plant)
+    load = partial(Site.load, plant, broker=broker, influx=influx, listen=listen, data_dir=data_dir)
+    site = load()
     for warning in site.plant.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     with running(site, role=role, assets=assets or (), worker=worker) as service:
@@ -79,7 +86,9 @@ def run(
             command = f"desaltwin token create {plant} NAME --role operator{where}"
             lines.append(f"To sign in, make a token: {command}")
         print(*map(one_line, lines), sep="\n", flush=True)
-        stop.wait()
+        while not stop.wait(plant_watch.PERIOD):
+            if watch.has_changed():
+                service.reload(load)
 
 
 def backup(

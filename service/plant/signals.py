@@ -153,7 +153,7 @@ def _scaling(
                 f"a total in {quoted(table.total)} gives no {signal.quantity.name}; write what the "
                 'meter counts, such as "m3" for a flow or "kWh" for a power'
             )
-        return Totaliser(table.rollover, table.over), scale, 0.0
+        return Totaliser(table.rollover, table.over, table.total), scale, 0.0
     return None, change.scale, change.offset
 
 

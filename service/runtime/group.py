@@ -13,14 +13,16 @@ import orjson
 
 from ingest.stores.store import EARLIEST
 from service.runtime.left_out import LeftOut
+from service.runtime.maintenance_log import MaintenanceLog
 from service.runtime.past import Past
 from service.runtime.snapshots import Snapshot
 from service.runtime.watermark import WatermarkPolicy
 from twin.asset import Asset, Event
 from twin.engine import Settings, StaleSnapshot, Twin
+from twin.engine.prepare.limits import SPOT_READINGS_APART
 from twin.frame import DAY, Frame, iso
 from twin.spec.model import AdviceContext, model_of
-from twin.verdicts import Status
+from twin.verdicts import Cleaning, Finding, Status
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +33,7 @@ LONGEST_OUTAGE = 7 * DAY
 
 
 class Group:
-    """Only the runner's thread calls it, except for ``statuses``, ``situation`` and ``model``."""
+    """Only the runner's thread calls it, except for the last four methods."""
 
     def __init__(
         self,
@@ -39,16 +41,19 @@ class Group:
         settings: Settings,
         watermark_policy: WatermarkPolicy,
         past: Past,
+        maintenance: MaintenanceLog,
     ) -> None:
         self.names = [asset.name for asset in assets]
         self.key = orjson.dumps(sorted(self.names)).decode()
         self.watermark_policy = watermark_policy
         self.past = past
+        self._maintenance = maintenance
         self._assets, self._settings = assets, settings
         self._lock = threading.Lock()
         self.events: tuple[Event, ...] = ()
         self.twin = Twin(assets, settings=settings)
         self.statuses: Mapping[str, Status] = {n: self.twin.status(n) for n in self.names}
+        self._applied: Mapping[str, tuple[Event, ...]] = dict.fromkeys(self.names, ())
         self.left_out = {name: LeftOut() for name in self.names}
 
         self.current = False
@@ -61,16 +66,21 @@ class Group:
         """Until a restored twin is back here, its conclusions are only a part of the whole."""
         self.failure: tuple[int, str] | None = None
         """When and why its twin last raised an exception, until it has got past that."""
-        self.imported_until = EARLIEST
         self.restores = 0
         self._attended: int | None = None
         self._saved_reviews = 0
         self._owes_snapshot = False
         self._previewed: Mapping[str, Frame] | None = None
+        self._spot_findings: list[Finding] | None = None
 
     @property
     def recomputing(self) -> bool:
         return not self.current or self.scanned < self.goal
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The twin judges a step when the next begins. A spot reading cannot wait that long."""
+        return self.twin.findings if self._spot_findings is None else self._spot_findings
 
     def resume(self, snapshots: Iterable[Snapshot]) -> tuple[Twin, list[str]]:
         """A twin from the first snapshot that holds, or a new one; and why each before it did not.
@@ -103,6 +113,7 @@ class Group:
         self.scanned = EARLIEST if self.twin.watermark is None else self.twin.watermark
         self.current, self.incomplete, self.goal = True, False, horizon
         self._saved_reviews, self._previewed = self.twin.reviews, None
+        self._spot_findings = None
         return self.scanned - self.scanned % self._settings.step
 
     def record(self, events: tuple[Event, ...]) -> None:
@@ -136,6 +147,7 @@ class Group:
         with self._lock:
             series = self.twin.feed(fresh)
         previewed, self._previewed = self._previewed or {}, None
+        self._spot_findings = None
         wrong = (
             int(row.times[0])
             for name, row in previewed.items()
@@ -146,21 +158,28 @@ class Group:
     def preview(self, now: int) -> Mapping[str, Frame]:
         """The open step's series, once the wall clock says that no more of it will come.
 
-        The very first step is not waited for, so that a new plant shows something at once.
+        The very first step is not waited for, so that a new plant shows something at once, and
+        nor is a spot reading.
         """
         last, step = self.twin.watermark, self._settings.step
         if last is None or self._previewed is not None or self.recomputing:
             return {}
         first = all(status.time is None for status in self.statuses.values())
-        if now - self.watermark_policy.lag < last - last % step + 2 * step and not first:
+        closed = [status.time for status in self.statuses.values()]
+        spot = last - max(filter(None, closed), default=last) > SPOT_READINGS_APART
+        over = now - self.watermark_policy.lag >= last - last % step + 2 * step
+        if not (first or spot or over):
             return {}
         with self._lock:
             self._previewed = self.twin.preview()
+            if spot and self.is_present(now):
+                self._spot_findings = self.twin.preview_findings()
         return self._previewed
 
     def conclude(self, now: int) -> int:
         """Publish the statuses, and return the data's time from which a verdict is news."""
         self.statuses, self.failure = {name: self.twin.status(name) for name in self.names}, None
+        self._applied = {name: self.twin.applied(name) for name in self.names}
         doubted = {f.asset for f in self.twin.findings if f.sensor and f.cleared_at is None}
         for name, status in self.statuses.items():
             self.left_out[name].follow(status, sensor_finding=name in doubted)
@@ -169,7 +188,7 @@ class Group:
             since = min(since, self._attended)
         if self.is_present(now):
             self._attended = self.twin.watermark
-        return max(since, self.imported_until + 1, self.past.silent_until + 1)
+        return max(since, self.past.silent_until + 1)
 
     def forget(self, archived: Mapping[str, int]) -> None:
         """Drop the findings whose alarms the ledger has archived, by each asset's edge."""
@@ -178,9 +197,9 @@ class Group:
                 self.twin.forget_findings(archived)
 
     def is_present(self, now: int) -> bool:
-        """Whether the twin has got past what is old or was imported."""
+        """Whether the twin has got past what is old. How the readings came does not matter."""
         last = self.twin.watermark
-        return last is not None and last > max(now - NOTIFIED_WITHIN, self.imported_until)
+        return last is not None and last > now - NOTIFIED_WITHIN
 
     def snapshot(self, *, always: bool = False) -> Snapshot | None:
         """The state, if a review has closed since the last one, and if it is fit to return to.
@@ -198,7 +217,32 @@ class Group:
         self._saved_reviews, self._owes_snapshot = twin.reviews, False
         return Snapshot(self.key, twin.watermark, self._attended, twin.snapshot())
 
+    def _asset(self, name: str) -> Asset:
+        return self._assets[self.names.index(name)]
+
+    def pending_work(self, name: str) -> list[Event]:
+        """What is in the maintenance log, but not yet in the asset's status."""
+        return [e for e in self._maintenance.of([name]) if e not in self._applied[name]]
+
+    def status(self, name: str) -> Status:
+        """With the newest spot reading, and with the cleanings that were only just recorded."""
+        status, row = self.statuses[name], (self._previewed or {}).get(name)
+        if self._spot_findings is not None and row:
+            newest = {key: float(c[0]) for key, c in row.columns.items() if np.isfinite(c[0])}
+            status = replace(status, latest=status.latest | newest)
+        listed = {cleaning.time for cleaning in status.cleanings}
+        cleanings = [
+            Cleaning(event.time, True, {}, {})
+            for event in self.pending_work(name)
+            if event.type in self._asset(name).kind.restored_by and event.time not in listed
+        ]
+        return replace(status, cleanings=status.cleanings + cleanings) if cleanings else status
+
     def situation(self, name: str) -> AdviceContext | None:
+        """``None`` without a baseline, and so from the moment that new parts are recorded."""
+        renewals = "new_baseline", *self._asset(name).kind.renewed_by
+        if any(event.type in renewals for event in self.pending_work(name)):
+            return None
         with self._lock:
             situation = self.twin.situation(name)
             # A model writes notes as it works, and a question must not change what the twin thinks.
@@ -206,7 +250,7 @@ class Group:
 
     def model(self, asset: Asset) -> Any:
         """An asset's model after all its maintenance, for as long as it has no situation."""
-        own = (event for event in self.events if event.asset == asset.name)
+        own = self._maintenance.of([asset.name])
         return reduce(lambda model, event: model.after(event), own, model_of(asset))
 
 

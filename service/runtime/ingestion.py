@@ -56,10 +56,11 @@ class Ingestion:
 
 
 @contextmanager
-def ingesting(site: Site, store: Store, spool: Spool, worker: str | None) -> Iterator[Ingestion]:
+def ingesting(
+    site: Site, broker: str, store: Store, spool: Spool, worker: str | None
+) -> Iterator[Ingestion]:
     """From when it has subscribed, or failed to: a broker keeps nothing for a new client."""
     with ExitStack() as stack:
-        broker = site.mqtt.broker or _embedded_broker(stack, site.mqtt)
         since = wall_clock()
         ingestion = Ingestion(site, broker, store, worker)
         stack.callback(ingestion.close)
@@ -73,7 +74,7 @@ def ingesting(site: Site, store: Store, spool: Spool, worker: str | None) -> Ite
         yield ingestion
 
 
-def _embedded_broker(stack: ExitStack, mqtt: MqttSettings) -> str:
+def embedded_broker(stack: ExitStack, mqtt: MqttSettings) -> str:
     from ingest.mqtt.broker import EmbeddedBroker  # slow to load, and only for trials
 
     try:

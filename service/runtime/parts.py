@@ -33,6 +33,8 @@ class Parts:
     spool: Spool | None
     """``None`` in a worker that does not ingest."""
     disk: Disk
+    warnings: Sequence[str] = ()
+    """About edits to the plant file that part it from its history."""
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -73,8 +75,11 @@ def open_parts(
         closing(Snapshots(site.directory.snapshots)) as snapshots,
         Spool(site.directory.spool) as spool,
     ):
-        for warning in review_edits(site, ledger, store, snapshots.assets()):
+        warnings = review_edits(site, ledger, store, snapshots.assets())
+        for warning in warnings:
             log.warning("%s", warning)
         runner = Runner(site.plant, watched, store, ledger, snapshots)
         disk = disk or Disk(site.directory.path)
-        yield Parts(site, store, ledger, snapshots, runner, spool if ingests else None, disk)
+        yield Parts(
+            site, store, ledger, snapshots, runner, spool if ingests else None, disk, warnings
+        )

@@ -4,7 +4,6 @@ import logging
 import sqlite3
 import threading
 import time
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,15 +12,15 @@ from typing import NamedTuple
 from alarms.ledger import Ledger
 from ingest.stores import READINGS, TWIN, Change, Store, StoreUnavailable
 from ingest.stores.store import EARLIEST
-from service.plant import Plant, check_event
+from service.plant import Plant
 from service.runtime.group import NOTIFIED_WITHIN, Group
+from service.runtime.maintenance_log import MaintenanceLog
 from service.runtime.past import open_pasts
 from service.runtime.silence import Silence
 from service.runtime.snapshots import Snapshots
 from service.runtime.watermark import WatermarkPolicy
 from twin.asset import Asset
-from twin.errors import InputError
-from twin.frame import MINUTE, SECOND, Frame, iso, to_datetime
+from twin.frame import MINUTE, SECOND, Frame, iso
 from twin.verdicts import Status
 
 log = logging.getLogger(__name__)
@@ -55,10 +54,16 @@ class Runner:
         self.interval = plant.twin.interval
         self.period = min(self.interval, LONGEST_TICK)
         """How often ``tick`` should be called."""
-        settings = plant.twin.settings
+        settings, self._maintenance = plant.twin.settings, MaintenanceLog(plant, ledger)
         # Half a period, so that the next tick is late enough however its timing wavers.
         self.groups = [
-            Group(assets, settings, WatermarkPolicy(self.interval, self.period // 2), past)
+            Group(
+                assets,
+                settings,
+                WatermarkPolicy(self.interval, self.period // 2),
+                past,
+                self._maintenance,
+            )
             for assets, past in zip(
                 groups, open_pasts(groups, settings, ledger, store), strict=True
             )
@@ -71,7 +76,9 @@ class Runner:
         self.stopping = threading.Event()
         self.between_passes = threading.Lock()
         """While another thread holds this, no group changes."""
-        self._revision: int | None = None
+        self._events: object = None
+        self._heard: set[str] = set()
+        """The assets of which any reading has come, in any way, since the service started."""
         self._started = False
         self._next_cycle = 0
 
@@ -105,21 +112,18 @@ class Runner:
     def status(self, name: str) -> Status:
         """The twin goes by the data's time, so only the service can say that a status is old."""
         group, last = self.group_of[name], self.silence.reporting_intervals[name].last
-        status = group.statuses[name]
+        status, when = group.status(name), self._plant.display.minute
         if self.silence.is_silent(name):
-            summary = f"No reading since {self._when(last)}." if last else "Waiting for readings."
+            summary = f"No reading since {when(last)}." if last else "Waiting for readings."
             return replace(status, state="no_data", summary=summary)
         if left_out := group.left_out[name].now:
-            since = f" since {self._when(left_out.since)}" if left_out.since else ""
+            since = f" since {when(left_out.since)}" if left_out.since else ""
             summary = f"Readings arrive, but all rows{since} are left out: {left_out.reason}."
             return replace(status, state="no_data", summary=summary)
         if last is not None and last < self.clock() - NOTIFIED_WITHIN:
-            past = f"The readings end at {self._when(last)}, and history notifies nobody."
+            past = f"The readings end at {when(last)}, and readings that old notify nobody."
             return replace(status, summary=f"{status.summary} {past}")
         return status
-
-    def _when(self, time: int) -> str:
-        return f"{to_datetime(time).astimezone(self._plant.timezone):%Y-%m-%d %H:%M %Z}"
 
     def _pass(self) -> bool:
         """Give each group that is due one chunk, so that none starves. Return if any has more."""
@@ -155,8 +159,7 @@ class Runner:
             group = self.group_of[asset]
             group.watermark_policy.arrived(now, first, last, live=source == "live")
             group.arrived(now, first)
-            if source == "import":
-                group.imported_until = max(group.imported_until, min(last, now))
+            self._heard.add(asset)
         self.silence.looked(now, changes)
         # In this order a crash can repeat a rewind, but cannot miss one.
         self._snapshots.discard((self.group_of[c.asset].key, c.first) for c in changes)
@@ -174,20 +177,12 @@ class Runner:
                 yield change._replace(first=max(change.first, edge))
 
     def _follow_events(self) -> None:
-        revision = self._ledger.revision()
-        if self._revision is None or self._ledger.events.changed_since(self._revision):
-            events = defaultdict(list)
-            recorded = [logged.event for logged in self._ledger.events.select()]
-            for event in sorted([*self._plant.events, *recorded], key=lambda event: event.time):
-                try:
-                    check_event(event, self._plant.assets)
-                    events[self.group_of.get(event.asset)].append(event)
-                except InputError as error:
-                    log.warning("A recorded event no longer fits the plant file: %s", error)
+        events = self._maintenance.by_asset()
+        if events is not self._events:
             for group in self.groups:
                 with self._contained(group):
-                    group.record(tuple(events[group]))
-        self._revision = revision
+                    group.record(self._maintenance.of(group.names))
+        self._events = events
 
     def _task(self, group: Group, now: int, cycle: bool) -> Task | None:
         if group.failure and not group.current and now - group.failure[0] < RETRY:
@@ -269,12 +264,10 @@ class Runner:
             with self._contained(group):
                 if not group.recomputing:
                     now, twin = self.clock(), group.twin
-                    heard = any(
-                        self.silence.reporting_intervals[name].heard_at for name in group.names
-                    )
+                    heard = not self._heard.isdisjoint(group.names)
                     since, live = group.conclude(now), heard and group.is_present(now)
                     past = group.past.recomputation(group.events, twin.watermark)
-                    verdicts = group.names, twin.findings, twin.advice
+                    verdicts = group.names, group.findings, twin.advice
                     self._ledger.sync(*verdicts, notify_since=since, live=live, past=past)
                     group.past.concluded(group.events)
                     group.forget(archived)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from alarms.alarm import PLANT
 from service.runtime.health import REMEDIES, Trouble, troubles
 from service.runtime.parts import Parts
-from twin.frame import HOUR, MINUTE, SECOND, iso
+from twin.frame import HOUR, MINUTE, SECOND
 
 NO_DATA, ROWS_LEFT_OUT = "no_data", "rows_left_out"
 _REMEDIES = REMEDIES | {
-    NO_DATA: "Check the gateway, its network, and the topics that it sends to.",
+    NO_DATA: "Check the gateway, its network and its topics, or enter the missing readings.",
     ROWS_LEFT_OUT: "Check the asset's tags and units. Its page shows the values that arrive.",
 }
 _PASSING = ("broker_down", "store_down")
@@ -43,8 +43,8 @@ class Watchdog:
         self._parts.disk.check(now)
         standing = {
             (alarm.finding.cause, alarm.finding.asset): alarm.finding.raised_at
-            for alarm in book.present()
-            if alarm.source == "service" and alarm.life.active and alarm.finding.cause in _REMEDIES
+            for alarm in book.own()
+            if alarm.finding.cause in _REMEDIES
         }
         silent = {asset: since for (cause, asset), since in standing.items() if cause == NO_DATA}
         unused = {asset for cause, asset in standing if cause == ROWS_LEFT_OUT}
@@ -109,7 +109,6 @@ class Watchdog:
         source = name or "any asset"
         if not last:
             return f"No reading has ever come from {source}."
-        since = (
-            f"Nothing new has come from {source} since the reading of {iso(last - last % SECOND)}."
-        )
+        when = self._parts.site.plant.display.minute(last)
+        since = f"Nothing new has come from {source} since the reading of {when}."
         return f"{since} Readings usually come every {_spelt(usual)}." if usual else since

@@ -37,9 +37,9 @@ def store_readings(
     stored: Counter[str] = Counter()
     refusals = []
     for frames, share in readings.by_asset():
-        # Asset by asset, so that a running service never waits long for the database.
+        # Whole, since a twin that saw one asset's part first would find the others silent.
+        refusals += store.write(READINGS, frames, source="import")
         for asset, frame in frames.items():
-            refusals += store.write(READINGS, {asset: frame}, source="import")
             stored[asset] += sum(int(np.isfinite(c).sum()) for c in frame.columns.values())
         progress(share)
     return stored, refusals
@@ -67,9 +67,9 @@ def record_cleanings(readings: Readings, plant: Plant, ledger: Ledger) -> int:
             ]
             if same == unfinished and not any(map(done.is_recorded_as, plant.events)):
                 for old in unfinished:
-                    ledger.events.remove(old.id, _IMPORT)
+                    ledger.advice.strike_out_work(old.id, _IMPORT)
                 if not same or not all(old.removed for old in same):
-                    ledger.events.add(done.event, _IMPORT)
+                    ledger.advice.record_work(done.event, _IMPORT)
                     new += not same
     return new
 

@@ -31,7 +31,7 @@ def connect(ledger, monkeypatch):
     return notifier
 
 
-def test_a_mail_says_what_is_wrong_the_evidence_what_to_do_and_where(ledger, connect):
+def test_a_mail_says_what_to_do_and_by_when_and_then_the_evidence(ledger, connect):
     with mail_server() as (url, received):
         conclude(ledger, finding())
         connect("apprise", url).run()
@@ -39,10 +39,11 @@ def test_a_mail_says_what_is_wrong_the_evidence_what_to_do_and_where(ledger, con
     assert recipients == ["shift@example.com"]
     assert mail["Subject"] == "[Warning] Ras Example, train: fouling (water permeability)"
     assert mail.get_body(["plain"]).get_content().splitlines() == [
+        "What to do: Plan a cleaning.",
+        "By when: No date is forecast yet. You will be told if it gets worse.",
         "train: fouling (water permeability)",
         "Raised: 2025-01-01 04:00 +04",
         "Evidence: Water permeability is 6.1 % below its baseline.",
-        "What to do: Plan a cleaning.",
         "Where to look: https://twin.example.com/#/assets/train",
     ]
 

@@ -61,7 +61,7 @@ class Twin:
 
     @property
     def findings(self) -> list[Finding]:
-        return sorted(self._state.findings, key=lambda f: (f.raised_at, f.asset, f.indicator))
+        return _in_order(self._state.findings)
 
     @property
     def advice(self) -> list[Advice]:
@@ -107,6 +107,21 @@ class Twin:
             asset: series(evaluator, state.trackers[asset].evaluate(evaluator, filtered, slice(1)))
             for asset, evaluator in self._evaluators.items()
         }
+
+    @np.errstate(all="ignore")
+    def preview_findings(self) -> list[Finding]:
+        """The findings, with what the open step does to plain limits and instruments."""
+        state = self._state
+        if state.watermark is None:
+            return []
+        quality_filter, findings = deepcopy((state.quality_filter, state.findings))
+        steps = state.resampler.open_step(self._instrument_map)
+        quality_filter.apply(steps, self._instrument_map, self._models(), findings)
+        return _in_order(findings)
+
+    def applied(self, asset: str) -> tuple[Event, ...]:
+        """Its events that the readings have passed, and that its status therefore reflects."""
+        return tuple(self._evaluators[asset].events[: self._state.histories[asset].events_done])
 
     @np.errstate(all="ignore")
     def status(self, asset: str) -> Status:
@@ -173,3 +188,7 @@ class Twin:
 
     def _nothing(self) -> dict[str, Frame]:
         return {name: Frame() for name in self._evaluators}
+
+
+def _in_order(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda f: (f.raised_at, f.asset, f.indicator))

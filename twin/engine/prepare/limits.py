@@ -8,10 +8,12 @@ from twin.asset import Asset
 from twin.engine.prepare.instrument_map import InstrumentMap
 from twin.engine.prepare.latch import Delay, Latch
 from twin.engine.prepare.resampling import Steps
-from twin.frame import Floats, Mask
+from twin.frame import HOUR, Floats, Mask
 from twin.verdicts import Finding
 
 SIDES = {"high_limit": (1, "above"), "low_limit": (-1, "below")}
+SPOT_READINGS_APART = 1.5 * HOUR
+"""Readings that come further apart, as on a log sheet, cannot be waited for: each one counts."""
 
 
 def _limits(asset: Asset) -> list[tuple[str, str, float]]:
@@ -27,10 +29,12 @@ def _limits(asset: Asset) -> list[tuple[str, str, float]]:
 class LimitWatch:
     latch: Latch
     standing: dict[str, Finding]
+    last_times: Floats
+    """Of the last two steps. One long pause may be an outage, so it takes two."""
 
     @classmethod
     def start(cls, asset: Asset) -> "LimitWatch":
-        return cls(Latch.start(len(_limits(asset))), {})
+        return cls(Latch.start(len(_limits(asset))), {}, np.full(2, np.nan))
 
     def check(
         self,
@@ -51,7 +55,9 @@ class LimitWatch:
         stated = np.array([sensor.deadband for sensor in sensors], float)
         deadband = np.where(np.isnan(stated), instrument_map.accuracy(values)[:, columns], stated)
         wait = np.array([sensor.delay for sensor in sensors], float)
-        delay = Delay(steps=1, time=wait)
+        times = np.append(self.last_times, steps.times.astype(float))
+        apart, self.last_times = np.diff(times) > SPOT_READINGS_APART, times[-2:]
+        delay = Delay(steps=1, time=wait * ~(apart[1:] & apart[:-1])[:, None])
         seen = settled[:, None] & ~np.isnan(excess)
         state = self.latch.update(steps.times, excess > 0, excess < -deadband, seen, delay, delay)
 
