@@ -24,6 +24,7 @@ _AHEAD = 0.35
 _CROWDED = 0.1
 """Alarms within this share of a plot's width have one label."""
 _MOST_MARKS = 40
+_CHANGES = "_change", "_band", "_clean"
 _STYLE = {
     "font.size": 8.5,
     "axes.edgecolor": EXPECTED,
@@ -78,10 +79,11 @@ class Charts:
                     lines.append(expected[1][fitted])
                     _line(axes, expected[0][fitted], lines[-1], EXPECTED, 2.4)
                 _line(axes, *measured, INK, 0.8)
-                usual = signal.quantity.to_si(float(np.nanmedian(measured[1])))
-                error = signal.accuracy.at(usual) / signal.quantity.scale
+                quantity = self._report.display.of(signal.quantity)
+                usual = quantity.to_si(float(np.nanmedian(measured[1])))
+                error = signal.accuracy.at(usual) / quantity.scale
                 _scale(axes, np.concatenate(lines), 4 * error)
-                charts.append(Chart(signal, signal.quantity.unit, self._finish(axes, signal)))
+                charts.append(Chart(signal, quantity.unit, self._finish(axes, signal)))
         return charts
 
     @style.context(["default", _STYLE])
@@ -105,7 +107,12 @@ class Charts:
         return charts
 
     def _get(self, name: str) -> tuple[Floats, Floats] | None:
-        return self._traces.get(self._asset, name)
+        """A trace in the unit that the plant reads."""
+        if (trace := self._traces.get(self._asset, name)) is None:
+            return None
+        to = self._report.display.conversion(self._kind.series[name].quantity.unit)
+        is_change = name not in self._kind.indicator and name.endswith(_CHANGES)
+        return trace[0], trace[1] * to.factor if is_change else to(trace[1])
 
     def _draw_change(
         self, axes: Axes, indicator: Indicator, now: IndicatorStatus, times: Floats, change: Floats
@@ -155,7 +162,7 @@ class Charts:
 
     def _finish(self, axes: Axes, subject: Output, end: int = 0) -> str:
         """Add what every plot has: time, the baseline period, cleanings and alarms."""
-        start, end, zone = self._start, max(end, self._end), self._report.timezone
+        start, end, zone = self._start, max(end, self._end), self._report.display.zone
         axes.set_xlim(start / DAY, end / DAY)
         ticks = dates.AutoDateLocator(zone, minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(ticks)

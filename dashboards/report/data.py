@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import get_args
-from zoneinfo import ZoneInfo
 
 from twin.asset import Asset, Event
-from twin.frame import to_datetime
+from twin.spec.display import Display
 from twin.spec.kind import Indicator, Role
 from twin.spec.outcome import Verdict
 from twin.verdicts import Advice, Cleaning, Finding, Forecast, Outcome, Status, YearTotal
@@ -72,10 +71,10 @@ def action(advice: Advice) -> str:
 
 @dataclass(frozen=True)
 class ReportData:
-    """Numbers are in the shown units, and dates are the plant's own."""
+    """Its ``statuses`` have been through ``as_read``, and its dates are the plant's own."""
 
     plant: str
-    timezone: ZoneInfo
+    display: Display
     currency: str
     assets: Mapping[str, Asset]
     events: Sequence[Event]
@@ -121,7 +120,7 @@ class ReportData:
         return text
 
     def date(self, time: int) -> str:
-        return f"{to_datetime(time).astimezone(self.timezone):%Y-%m-%d}"
+        return self.display.date(time)
 
     def summary(self, asset: str) -> str:
         status = self.statuses[asset]
@@ -185,9 +184,13 @@ class ReportData:
     def energy(self, asset: str) -> list[list[str]]:
         """The parts of its specific energy as a table, with headings and a total; or no rows."""
         shares = self.statuses[asset].energy
+        energy = self.display.conversion("kWh/m3")
         columns: dict[str, tuple[int, list[float | None]]] = {
-            "kWh/m3": (2, [share.kwh_per_m3 for share in shares]),
-            f"{self.currency}/m3": (3, [share.cost_per_m3 for share in shares]),
+            energy.unit: (2, [energy(share.kwh_per_m3) for share in shares]),
+            energy.unit.replace("kWh", self.currency): (
+                3,
+                [share.cost_per_m3 and energy(share.cost_per_m3) for share in shares],
+            ),
             f"{self.currency} a day": (0, [share.cost_per_day for share in shares]),
         }
         table = [["Energy in the last running week", *(share.title for share in shares), "Total"]]

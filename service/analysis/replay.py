@@ -14,6 +14,7 @@ from alarms.records import (
     total_record,
 )
 from dashboards.report import ReportData
+from dashboards.report.units import as_read
 from ingest.files.reader import Readings
 from ingest.files.table import Progress
 from ingest.files.tally import Tally
@@ -69,14 +70,14 @@ class Analysis:
         plant = self.plant
         return ReportData(
             plant=plant.name,
-            timezone=plant.timezone,
+            display=plant.display,
             currency=plant.prices.currency,
             assets=plant.assets,
             events=plant.events,
             span=self.span,
             reading=self.tally.summary(),
             warnings=[*plant.warnings, *self.tally.warnings()],
-            statuses=self.statuses,
+            statuses={name: as_read(each, plant.display) for name, each in self.statuses.items()},
             findings=self.findings,
             advice=self.advice,
         )
@@ -89,7 +90,7 @@ def analyze(
     progress: Progress = lambda share: None,
 ) -> Analysis:
     """``readings`` come from ``service.plant.readings.read_files``."""
-    plant = _with_logged_cleanings(plant, readings)
+    plant = with_logged_cleanings(plant, readings)
     settings = plant.twin.settings
     twins = {
         tuple(asset.name for asset in group): Twin(group, plant.events, settings)
@@ -116,7 +117,7 @@ def analyze(
     )
 
 
-def _with_logged_cleanings(plant: Plant, readings: Readings) -> Plant:
+def with_logged_cleanings(plant: Plant, readings: Readings) -> Plant:
     """With an event for each cleaning that the files tell of, and the plant file does not."""
     cleanings = readings.tally.outages.cleanings
     new = [done.event for done in cleanings if not any(map(done.is_recorded_as, plant.events))]

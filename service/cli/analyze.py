@@ -9,8 +9,8 @@ import typer
 
 from service.cli.data_files import DateOrderOption, FilesArgument, TimezoneOption, read_data
 from service.cli.options import PlantArgument
+from service.cli.outputs import form_of, refuse_to_overwrite
 from service.cli.progress import progress_bar
-from twin.errors import InputError
 
 
 def analyze(
@@ -36,7 +36,9 @@ def analyze(
     from service.analysis.summary import Summary
     from service.plant import load_plant
 
-    _refuse_to_overwrite([plant, *files], [series, report])
+    form_of(series, "the series", "csv")
+    form_of(report, "the report", "html")
+    refuse_to_overwrite([plant, *files], [series, report])
     loaded = load_plant(plant)
     with ExitStack() as stack:
         # Both are opened first, so that a path that cannot be written fails before the long work.
@@ -63,14 +65,6 @@ def analyze(
         sys.stdout.buffer.write(result.json())
     else:
         typer.echo(Summary(result))
-
-
-def _refuse_to_overwrite(inputs: list[Path], outputs: list[Path | None]) -> None:
-    taken = {path.resolve() for path in inputs}
-    for output in filter(None, outputs):
-        if output.resolve() in taken:
-            raise InputError(f"{output}: is named twice, and would be overwritten; choose another")
-        taken.add(output.resolve())
 
 
 def register(app: typer.Typer) -> None:

@@ -11,7 +11,9 @@ import typer
 
 from service.cli.data_files import DateOrderOption, FilesArgument, TimezoneOption, read_data
 from service.cli.options import DataDirOption, InfluxOption, PlantArgument
+from service.cli.outputs import form_of
 from service.cli.progress import progress_bar
+from twin.errors import InputError
 
 if TYPE_CHECKING:
     from ingest.stores import Store
@@ -87,14 +89,11 @@ def export(
     from ingest.stores import READINGS, TWIN
     from service.site import Site
     from service.site.history import select, stored_series
-    from twin.errors import InputError
 
+    form_of(output, "the series", "csv")
     site = Site.load(plant, influx=influx, data_dir=data_dir)
     selection = select(site.plant, assets, start, end)
-    if not site.storage.influx and not site.directory.path.is_dir():
-        raise InputError(
-            f"{site.directory.path}: nothing is stored here. Is --data-dir or --influx missing?"
-        )
+    require_stored(site)
     with (
         opened_store(site) as store,
         series_file(output) as writer,
@@ -106,6 +105,13 @@ def export(
         _warn(f"{_place(site)} holds no such values")
     elif output:
         typer.echo(f"Wrote {writer.rows:,} values to {output}.", err=True)
+
+
+def require_stored(site: Site) -> None:
+    if not site.storage.influx and not site.directory.path.is_dir():
+        raise InputError(
+            f"{site.directory.path}: nothing is stored here. Is --data-dir or --influx missing?"
+        )
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import typer
 
 from service.cli.data_files import DateOrderOption, asking_order
 from service.cli.options import BrokerOption
+from service.cli.outputs import form_of
 from service.cli.progress import progress_bar
 from twin.errors import InputError
 
@@ -62,6 +63,7 @@ def init(
 
     if kind is not None and kind not in NAMES:
         raise InputError(f"--kind: {quoted(kind)} is not a kind of asset; {suggest(kind, NAMES)}")
+    form_of(output, "a plant file", "toml")
     if output and output.exists():
         raise InputError(f"{output}: exists, and init overwrites nothing; name another")
     try:

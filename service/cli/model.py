@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from service.cli.outputs import form_of
 from service.cli.progress import progress_bar
 
 _COLUMNS = 6  # of a sweep's table or plot, unless outputs are chosen
@@ -63,6 +64,7 @@ def model(
     if inputs:
         _print(tables.defaults(request.calculator))
         return
+    form_of(points, "the points", "csv")
     if plot:
         charts.check_picture(plot)
     with progress_bar("Computing") as progress:

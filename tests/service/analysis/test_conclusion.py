@@ -1,12 +1,11 @@
 """The conclusion's words, for verdicts that are set up here."""
 
-from zoneinfo import ZoneInfo
-
 import pytest
 
 from dashboards.report import Conclusion, ReportData
 from tests.support.planted import START, day, example
 from twin.frame import DAY
+from twin.spec.display import Display
 from twin.verdicts import Advice, Finding, IndicatorStatus, Status
 
 NORMAL = IndicatorStatus("", "%", -10, "normal", change=0.0)
@@ -21,7 +20,7 @@ def conclude(findings=(), advice=()):
         )
         for name, asset in assets.items()
     }
-    plant = "Plant", ZoneInfo("UTC"), "EUR", assets, [], (START, day(90)), "", []
+    plant = "Plant", Display(), "EUR", assets, [], (START, day(90)), "", []
     return Conclusion(ReportData(*plant, statuses, findings, advice))
 
 

@@ -1,0 +1,1 @@
+"""Work out a monthly report, from data files or from the store."""
