@@ -36,6 +36,7 @@ class Alarm:
     """An upgrade ended it or brought it back. Nobody is told until live readings agree."""
     found_at: int | None = None
     """When the twin now says that it began, where the record keeps an earlier start."""
+    acknowledgement_note: str = ""
     marked_wrong_by: str | None = None
     wrong_note: str | None = None
 
@@ -85,6 +86,7 @@ class Alarm:
             "state": self.state,
             "acknowledged_by": self.acknowledged_by if acknowledged else None,
             "acknowledged_at": moment(self.acknowledged_at) if acknowledged else None,
+            "acknowledgement_note": self.acknowledgement_note if acknowledged else None,
             "shelved_until": moment(self.life.shelved_until),
             "shelved_by": self.shelved_by if shelved else None,
             "shelf_reason": self.shelf_reason if shelved else None,

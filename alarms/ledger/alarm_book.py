@@ -60,9 +60,10 @@ class AlarmBook:
             alarm = self.get(number)
             life = lifecycle.acknowledge(alarm.life)
             if life != alarm.life:
-                by, now = text(by, "name"), self._db.now()
+                by, note, now = text(by, "name"), text(note, "note"), self._db.now()
                 alarm = replace(alarm, life=life, acknowledged_by=by, acknowledged_at=now)
-                self._save(alarm, "acknowledged", by, text(note, "note"))
+                alarm = replace(alarm, acknowledgement_note=note)
+                self._save(alarm, "acknowledged", by, note)
             return alarm
 
     def mark_wrong(self, number: int, by: str, note: str) -> Alarm:

@@ -64,6 +64,7 @@ class Alarm(Answer):
     state: StateName | Literal["retracted"]
     acknowledged_by: str | None
     acknowledged_at: Time | None
+    acknowledgement_note: str | None
     shelved_until: Time | None
     shelved_by: str | None
     shelf_reason: str | None

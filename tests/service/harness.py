@@ -3,7 +3,9 @@
 import re
 import signal
 import subprocess
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from types import SimpleNamespace
 
 import httpx
 
@@ -11,7 +13,11 @@ from alarms.ledger import Ledger
 from alarms.notify import Notifier
 from ingest.mqtt.publisher import Publisher
 from ingest.settings import MqttSettings
+from ingest.spool import Spool
 from ingest.stores import READINGS, TWIN
+from service.api.server import bound, serving
+from service.api.tokens import Tokens
+from service.plant.server import ServerSettings
 from service.runtime.parts import Parts, chosen_groups
 from service.runtime.runner import Runner
 from service.runtime.snapshots import Snapshots
@@ -22,7 +28,7 @@ from service.site.edits import review_edits
 from tests.service.plants import verdicts
 from tests.support.command import COMMAND
 from tests.support.servers import wait_until
-from twin.frame import MINUTE
+from twin.frame import DAY, MINUTE
 
 
 class Bench(ExitStack):
@@ -43,7 +49,7 @@ class Bench(ExitStack):
         self.parts = Parts(
             self.site, self.store, self.ledger, snapshots, self.runner, None, Disk(files.path)
         )
-        self._notifier = Notifier(self.ledger, plant.notify, plant.name)
+        self._notifier = Notifier(self.ledger, plant.notify, plant.name, zone=plant.timezone)
         self.watchdog = Watchdog(self.parts)
         self.cycle()
         return self
@@ -85,6 +91,25 @@ def client(url, token=None):
     """There is no TLS to verify, and loading the certificates is slow."""
     headers = {"Authorization": f"Bearer {token}"} if token else {}
     return httpx.Client(base_url=url, headers=headers, trust_env=False, verify=False, timeout=120)
+
+
+@contextmanager
+def served(bench, **server):
+    """On loopback, whatever the settings say that the service listens on."""
+    files = bench.site.directory
+    site = replace(bench.site, server=ServerSettings(**server))
+    tokens = Tokens(files.tokens)
+    with (
+        Spool(files.spool) as spool,
+        bound(ServerSettings(listen="127.0.0.1:0"), any_port=False) as (listener, url),
+        serving(replace(bench.parts, site=site, spool=spool), tokens, listener),
+    ):
+        spool.note(connected=True, updated=bench.now + 400 * DAY)  # as ingestion would
+        issued = {role: tokens.create(role, role, bench.now) for role in ("viewer", "operator")}
+        clients = {role: client(url, token) for role, token in {**issued, "anyone": None}.items()}
+        yield SimpleNamespace(bench=bench, url=url, tokens=tokens, issued=issued, **clients)
+        for each in *clients.values(), tokens:
+            each.close()
 
 
 class Api:

@@ -84,25 +84,27 @@ def test_a_tag_that_always_comes_late_is_waited_for(tmp_path):
         assert_as_offline(bench, raw)
 
 
-@pytest.mark.parametrize(("source", "age"), [("import", 0), ("live", 400 * DAY)])
+@pytest.mark.parametrize(("source", "age"), [("import", 3 * DAY), ("live", 400 * DAY)])
 def test_history_is_listed_and_notifies_nobody(tmp_path, hook, source, age):
-    """An import may end at the present; an old export may be replayed through the broker."""
+    """An old export may be imported, or be replayed through the broker."""
     with (bench := Bench(write_plant(tmp_path, webhook=hook[0]), END + age)):
         raw = simulate(bench.plant, warm_from=END - 6 * HOUR)
         bench.deliver(raw, source)
         assert_as_offline(bench, raw)
         assert {("train", "fouling"), ("train", "high_limit")} <= set(bench.standing())
-        assert ("The readings end at" in bench.runner.status("train").summary) == bool(age)
+        assert "The readings end at" in bench.runner.status("train").summary
     with bench:
         bench.cycle()
     assert hook[1] == []
 
 
-def test_after_an_import_what_follows_and_what_is_still_active_are_notified(tmp_path, hook):
+@pytest.mark.parametrize("source", ["live", "import"])
+def test_recent_readings_notify_however_they_came(source, tmp_path, hook):
     with Bench(write_plant(tmp_path, webhook=hook[0]), T0) as bench:
         raw = simulate(bench.plant, warm_from=END - 6 * HOUR)
         bench.deliver(raw.between(None, END - 8 * HOUR), "import")
-        bench.deliver(raw.between(END - 8 * HOUR, None))
+        assert ("raised", "train", "fouling") in told(hook[1])
+        bench.deliver(raw.between(END - 8 * HOUR, None), source)
         causes = "feed_water", "fouling", "high_limit"
         assert sorted(told(hook[1])) == [("raised", "train", cause) for cause in causes]
 

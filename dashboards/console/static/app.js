@@ -9,9 +9,11 @@ import { openAsset } from "./pages/asset.js";
 import { openMaintenance } from "./pages/maintenance.js";
 import { openOverview } from "./pages/overview.js";
 import { openQuality } from "./pages/quality.js";
+import { openReadings } from "./pages/readings.js";
 import { openReports } from "./pages/reports.js";
 import { openRotor } from "./pages/rotor.js";
 import { openSetPoints } from "./pages/set-points.js";
+import { openTrains } from "./pages/trains.js";
 import { banners, bar } from "./parts/frame.js";
 import { signedOut } from "./parts/sign-in.js";
 import { notFound, unanswered } from "./parts/widgets.js";
@@ -27,6 +29,8 @@ const PAGES = new Map([
   ["assets", openAsset],
   ["alarms", openAlarms],
   ["advice", openAdvice],
+  ["readings", openReadings],
+  ["trains", openTrains],
   ["rotor", openRotor],
   ["set-points", openSetPoints],
   ["reports", openReports],

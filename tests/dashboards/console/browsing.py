@@ -12,6 +12,7 @@ from tests.service.harness import Command, send
 from tests.support.servers import free_port
 
 DESKTOP, TABLET = {"width": 1440, "height": 900}, {"width": 768, "height": 1024}
+PHONE = {"width": 390, "height": 844}
 
 
 class Service(Command):

@@ -36,6 +36,7 @@ PAGES = [
     ("rotor", TURBO),
     ("maintenance", ""),
     ("quality", ""),
+    ("readings", ""),
 ]
 
 
@@ -84,7 +85,8 @@ def test_a_viewer_is_asked_for_an_operators_token_and_then_acknowledges(page, se
     assert service.alarm("fouling")["state"] == "unacknowledged"
 
     answer(page, "Sign in", Token=service.operator)
-    expect(row(page, "Fouling")).to_contain_text("Acknowledged by ana")
+    answer(page, "Acknowledge", Note="CIP on Friday")
+    expect(row(page, "Fouling")).to_contain_text(re.compile("Acknowledged by ana.*: CIP on Friday"))
     assert service.alarm("fouling")["state"] == "acknowledged"
     button(row(page, "Fouling"), "History").click()
     expect(page.get_by_role("dialog")).to_contain_text(service.alarm("fouling")["evidence"])

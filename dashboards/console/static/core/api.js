@@ -6,7 +6,15 @@ export class Disconnected extends Error {
   message = "The service does not answer.";
 }
 
-/** Throws `Disconnected`, or an error whose message is the service's own sentence. */
+/** Its message is the service's own sentence, and `answer` is all that the service said. */
+class Refused extends Error {
+  constructor(answer) {
+    super(answer?.detail ?? "The service failed; its log says why.");
+    this.answer = answer;
+  }
+}
+
+/** Throws `Disconnected` or `Refused`. */
 export async function request(address, options = {}) {
   let response, body;
   try {
@@ -16,7 +24,7 @@ export async function request(address, options = {}) {
     // A proxy answers for a service that is down, though not in JSON.
     if (response?.status !== 500) throw new Disconnected();
   }
-  if (!response.ok) throw new Error(body?.detail ?? "The service failed; its log says why.");
+  if (!response.ok) throw new Refused(body);
   return body;
 }
 
@@ -37,6 +45,18 @@ export const post = (route, body = {}) =>
     method: "POST",
     headers: { "Content-Type": "application/json" },
     body: JSON.stringify(body),
+  });
+
+/** Post a file. Only this older interface tells how much of it has been sent. */
+export const send = (route, query, file, progress) =>
+  new Promise((resolve, reject) => {
+    const sending = Object.assign(new XMLHttpRequest(), { responseType: "json" });
+    sending.upload.onprogress = ({ loaded, total }) => progress(loaded / (total || 1));
+    sending.onerror = () => reject(new Disconnected());
+    sending.onload = () =>
+      sending.status < 300 ? resolve(sending.response) : reject(new Refused(sending.response));
+    sending.open("POST", address(route, query));
+    sending.send(file);
   });
 
 export const remove = (route) => request(address(route), { method: "DELETE" });

@@ -37,12 +37,16 @@ export function figure(stored, series) {
   return number(value, tiny ? decimals + 1 : Math.max(0, Math.min(decimals, 4 - whole)));
 }
 
-/** The name of the unit in which the plant reads a stored one. */
-export const unit = (stored) =>
-  conversion(stored)
-    .unit.replace("m3", "m³")
+export const superscripts = (name) =>
+  name
+    .replace("m3", "m³")
     .replace(/(m|ft)2/, "$1²")
-    .replace(/(bar|psi)\^0\.5/, "√$1");
+    .replace(/(bar|psi)\^0\.5/, "√$1")
+    .replace(/^deg([CF])$/, "°$1")
+    .replace("uS/", "µS/");
+
+/** The name of the unit in which the plant reads a stored one. */
+export const unit = (stored) => superscripts(conversion(stored).unit);
 
 export const measure = (value, series) => `${figure(value, series)} ${unit(series.unit)}`.trim();
 

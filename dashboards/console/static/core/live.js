@@ -21,6 +21,15 @@ export const changed = () => listener();
 
 export const findAsset = (name) => live.assets.find((asset) => asset.name === name);
 
+/** Each kind of which the plant has several, as a list of them. That with the most comes first. */
+export function comparable() {
+  const kinds = [...new Set(live.assets.map(({ kind }) => kind))];
+  return kinds
+    .map((kind) => live.assets.filter((asset) => asset.kind === kind))
+    .filter((assets) => assets.length > 1)
+    .sort((a, b) => b.length - a.length);
+}
+
 export const isRunning = ({ state }) => state === "watching" || state === "learning";
 
 /** Its readings are overdue or all left out, so all that is shown of it is old. */

@@ -16,6 +16,10 @@ export function toShown(value, stored) {
   return Number.isFinite(value) ? value * factor + offset : value;
 }
 
+/** The same for a difference, to which no offset applies. */
+export const changeToShown = (value, stored) =>
+  Number.isFinite(value) ? value * conversion(stored).factor : value;
+
 export function toStored(value, stored) {
   const { factor, offset } = conversion(stored);
   return (value - offset) / factor;

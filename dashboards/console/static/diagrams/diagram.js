@@ -70,14 +70,38 @@ function row({ name, label, series, source, value, expected, severity, remark },
   );
 }
 
-function callout([x, y, title, ...rows], asset) {
-  const readings = rows
-    .map((each) => [each].flat())
-    .map(([name, label]) => ({ ...readingOf(asset, name), label }))
-    .filter(({ name }) => name);
-  if (!readings.length) return null;
+function calloutsOf(callouts, asset) {
+  const readingsOf = (rows) =>
+    rows
+      .map((each) => [each].flat())
+      .map(([name, label]) => ({ ...readingOf(asset, name), label }))
+      .filter(({ name }) => name);
+  return callouts
+    .map(([x, y, title, ...rows]) => ({ x, y, title, readings: readingsOf(rows) }))
+    .filter(({ readings }) => readings.length);
+}
+
+/** A callout as text, for a screen on which the drawing's own would be too small. */
+function stream({ title, readings }) {
+  const line = ({ name, series, value, expected, severity, remark }) =>
+    h(
+      "div",
+      h("dt", words(name)),
+      h(
+        "dd",
+        { class: severity },
+        h("strong", figure(value, series)),
+        ` ${unit(series.unit)}`,
+        known(expected) && h("span.quiet", ` (${figure(expected, series)})`),
+        remark && h("em", ` ${remark}`),
+      ),
+    );
+  return h("div", { key: title }, h("h3", title), h("dl", readings.map(line)));
+}
+
+function callout({ x, y, title, readings }) {
   const lines = readings.map((reading, at) => row(reading, x, y + LINE * (at + 1)));
-  return h("g", { key: title }, h("text.stream", { x, y }, title), lines);
+  return h("g.callout", { key: title }, h("text.stream", { x, y }, title), lines);
 }
 
 export function diagram(asset, indicators) {
@@ -97,10 +121,11 @@ export function diagram(asset, indicators) {
     markerWidth: 4.5,
     markerHeight: 4.5,
   };
-  return h(
+  const [filled, old] = [calloutsOf(callouts, asset), asset.state === "no_data" && "old"];
+  const drawing = h(
     "svg.diagram",
     {
-      class: asset.state === "no_data" && "old",
+      class: old,
       viewBox: `0 0 ${WIDTH} ${height}`,
       role: "group",
       "aria-label": `Process diagram of ${asset.name}`,
@@ -109,6 +134,7 @@ export function diagram(asset, indicators) {
     shafts.map((d) => h("path.shaft", { d })),
     pipes.map((d) => h("path.pipe", { d, "marker-end": "url(#arrow)" })),
     parts.filter(Boolean).map((each) => part(each, indicators)),
-    callouts.map((each) => callout(each, asset)),
+    filled.map(callout),
   );
+  return [drawing, h("div.streams", { class: old }, filled.map(stream))];
 }

@@ -47,6 +47,7 @@ function performance(metrics) {
   ];
   const rates = ui.facts([
     ["Alarms raised", number(metrics.alarms)],
+    ["Marked as wrong", number(metrics.wrong)],
     ["A day", number(metrics.per_day, 2)],
     ["Most in 10 minutes", number(metrics.most_in_10_minutes)],
   ]);

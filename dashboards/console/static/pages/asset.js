@@ -43,6 +43,13 @@ function notices(asset) {
     hasNoData(asset) && time && h("p.notice", "The values below do not show how it is now."),
     idle &&
       h("p.notice", `Out of service since ${minute(idle.since)}, by ${idle.by}: ${idle.reason}`),
+    asset.pending_work.map(({ type, rotor, time }) =>
+      h(
+        "p.notice",
+        `${words(type)}${rotor ? ` (${rotor})` : ""} of ${minute(time)} is recorded. `,
+        "The indicators are from before it, until enough readings follow.",
+      ),
+    ),
     recomputing &&
       h("p.notice", "The twin is working through history. This is how things stood before."),
   ];

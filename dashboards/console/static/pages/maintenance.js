@@ -63,7 +63,7 @@ function restored({ asset, before, after }) {
     });
   return lines.length
     ? h("ul", lines)
-    : h("span.quiet", "Not known yet: it takes some days of steady running.");
+    : h("span.quiet", "Not known yet: it takes some days of readings in steady running.");
 }
 
 function cleanings() {

@@ -5,7 +5,7 @@ import { capital, count, figure, known, unit, words } from "../core/format.js";
 import { hasNoData, isRunning, live } from "../core/live.js";
 import { day, minute } from "../core/time.js";
 import { headlineOf } from "../diagrams/diagram.js";
-import { byPriority, comparisonRoute, stakes, titleOf } from "../parts/advice.js";
+import { byPriority, comparisonRoute, stakes } from "../parts/advice.js";
 import { acknowledgeButton, alarmItem, byUrgency, causeOf } from "../parts/alarm.js";
 import { indicatorLine, indicatorsOf, scaleKey } from "../parts/indicator.js";
 import { cannotTell, statusBadge } from "../parts/status.js";
@@ -85,7 +85,7 @@ function adviceLine(advice) {
     { key: advice.id },
     h(
       "div.told",
-      h("h3", h("a", { href }, `${advice.asset}: ${titleOf(advice)}`)),
+      h("h3", h("a", { href }, `${advice.asset}: ${advice.title}`)),
       h("small", capital(notes.join(" · ")) || advice.summary),
     ),
   );

@@ -12,17 +12,6 @@ import { noteField, whenField, whenFrom } from "./event.js";
 import { operatorButton } from "./sign-in.js";
 import { assetLink, badge, route } from "./widgets.js";
 
-const TITLES = {
-  clean: "Plan a cleaning",
-  inspect: "Plan an inspection",
-  calibrate: "Check an instrument",
-  design_rotor: "Have a rotor made",
-  replace_membranes: "Replace the membranes",
-  overhaul: "Plan an overhaul",
-  change_cartridges: "Change the cartridges",
-  retrofit: "Consider a retrofit",
-  adjust: "Adjust the operating point",
-};
 const LOGGED = [
   "clean",
   "swap_rotor",
@@ -32,11 +21,6 @@ const LOGGED = [
   "overhaul",
   "change_cartridges",
 ];
-
-export function titleOf({ action, rotor }) {
-  if (action === "confirm_swap") return `Was the ${rotor} rotor put in?`;
-  return action === "swap_rotor" ? `Swap to the ${rotor} rotor` : (TITLES[action] ?? words(action));
-}
 
 /** Where its options are compared, if it has any. */
 export function comparisonRoute({ asset, details }) {
@@ -49,12 +33,14 @@ export const isOpen = ({ state }) => state === "open" || state === "accepted";
 /** The service says what comes first. */
 export const byPriority = (advice) => [...advice].sort((a, b) => a.priority - b.priority);
 
+export const dueOf = (due) => (day(due) > day(live.health.time) ? `due ${day(due)}` : "due now");
+
 /** Its date and its money, in a few words. */
 export function stakes({ due, details }) {
   const money = (amount) =>
     `${number(amount, Math.abs(amount) < 10 ? 2 : 0)} ${live.plant.currency} a day`;
   return [
-    due && (day(due) > day(live.health.time) ? `due ${day(due)}` : "due now"),
+    due && dueOf(due),
     details.saving_per_day > 0 && `saves ${money(details.saving_per_day)}`,
     details.cost_per_day > 0 && `waiting costs ${money(details.cost_per_day)}`,
     known(details.payback_days) && `pays back in ${count(Math.ceil(details.payback_days), "day")}`,
@@ -65,7 +51,7 @@ export function stakes({ due, details }) {
 function decision(advice, confirm, verb, done, text, props) {
   const timed = verb === "done" && LOGGED.includes(advice.action);
   const question = () => ({
-    title: `${advice.asset}: ${titleOf(advice)}`,
+    title: `${advice.asset}: ${advice.title}`,
     text: timed
       ? "The work enters the maintenance log, and the twin goes by it from then on."
       : text,
@@ -115,7 +101,7 @@ export function adviceRow(advice, { linked = true } = {}) {
       "div.told",
       h(
         "div.title",
-        h("h3", assetLink(advice.asset), `: ${titleOf(advice)}`),
+        h("h3", assetLink(advice.asset), `: ${advice.title}`),
         first && h("span.badge.best", "Do this first"),
         isOpen(advice) && stakes(advice).map((text) => badge(text)),
         h("span.quiet", `issued ${day(advice.issued_at)}`),

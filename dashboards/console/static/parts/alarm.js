@@ -3,10 +3,11 @@
 import { post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { words } from "../core/format.js";
-import { changed } from "../core/live.js";
+import { changed, findAsset } from "../core/live.js";
 import { minute } from "../core/time.js";
 import { history } from "./audit.js";
 import { ask, say } from "./dialog.js";
+import { noteField } from "./event.js";
 import { operatorButton } from "./sign-in.js";
 import { assetLink, badge, calls, field, select, standing, unanswered } from "./widgets.js";
 
@@ -18,6 +19,7 @@ const SHELVES = [
   ["168", "1 week"],
   ["720", "30 days"],
 ];
+const PLAIN_CAUSES = ["high_limit", "low_limit", "no_data"];
 
 export const causeOf = ({ cause }) =>
   cause === "unknown" ? "Drift of unknown cause" : words(cause);
@@ -32,15 +34,17 @@ export function byUrgency(alarms) {
 export const reasonField = () =>
   field("Reason", h("input", { name: "reason", required: true, maxlength: 2000 }));
 
-async function order(alarm, verb, done) {
-  await post(`alarms/${alarm.id}/${verb}`);
-  say(`${done}: ${causeOf(alarm).toLowerCase()} on ${alarm.asset || "the plant"}.`);
+const named = (alarm) => `${causeOf(alarm).toLowerCase()} on ${alarm.asset || "the plant"}`;
+
+async function unshelve(alarm) {
+  await post(`alarms/${alarm.id}/unshelve`);
+  say(`Unshelved: ${named(alarm)}.`);
   await changed();
 }
 
 const shelve = (alarm) =>
   ask({
-    title: `Shelve ${causeOf(alarm).toLowerCase()} on ${alarm.asset || "the plant"}`,
+    title: `Shelve ${named(alarm)}`,
     text: "It stays silent until the time is up, unless it gets worse.",
     fields: () => [reasonField(), field("Duration", select({ name: "hours" }, SHELVES, "8"))],
     confirm: "Shelve",
@@ -48,14 +52,47 @@ const shelve = (alarm) =>
     done: "Shelved.",
   });
 
+const acknowledge = (alarm) =>
+  ask({
+    title: `Acknowledge ${named(alarm)}`,
+    fields: noteField,
+    confirm: "Acknowledge",
+    submit: ({ note }) => post(`alarms/${alarm.id}/acknowledge`, { note }),
+    done: `Acknowledged: ${named(alarm)}.`,
+  });
+
 export const acknowledgeButton = (alarm) =>
-  unanswered(alarm) &&
-  operatorButton("Acknowledge", () => order(alarm, "acknowledge", "Acknowledged"));
+  unanswered(alarm) && operatorButton("Acknowledge", () => acknowledge(alarm));
+
+const markWrong = (alarm) =>
+  ask({
+    title: `This alarm was wrong: ${named(alarm)}`,
+    text: "It ends, and is counted as a false alarm. It comes back only if the fault gets worse, or ends and happens again. Dismiss any advice that came with it.",
+    fields: () => field("Why", h("input", { name: "note", required: true, maxlength: 2000 })),
+    confirm: "Mark as wrong",
+    submit: ({ note }) => post(`alarms/${alarm.id}/wrong`, { note }),
+    done: "Marked as wrong.",
+  });
+
+/** Once work is recorded, asking for it again would be wrong. */
+function nextStep(alarm) {
+  const work = findAsset(alarm.asset)?.pending_work.findLast(
+    ({ time, type }) =>
+      Date.parse(time) >= Date.parse(alarm.raised_at) &&
+      (type === "calibration") === (alarm.cause === "sensor_fault"),
+  );
+  if (!work || alarm.source !== "twin" || PLAIN_CAUSES.includes(alarm.cause))
+    return alarm.remedy && h("p", h("strong", "What to do: "), alarm.remedy);
+  const done = `${words(work.type)}, ${minute(work.time)}.`;
+  return h("p", h("strong", "Work done: "), `${done} The next readings will show whether it helped.`);
+}
 
 function handling(alarm) {
+  if (alarm.wrong) return "Marked as wrong";
+  const note = alarm.acknowledgement_note ? `: ${alarm.acknowledgement_note}` : "";
   switch (alarm.state) {
     case "acknowledged":
-      return `Acknowledged by ${alarm.acknowledged_by}, ${minute(alarm.acknowledged_at)}`;
+      return `Acknowledged by ${alarm.acknowledged_by}, ${minute(alarm.acknowledged_at)}${note}`;
     case "returned":
       return "Ended, unacknowledged";
     case "normal":
@@ -96,8 +133,8 @@ export function alarmRow(alarm) {
         h("h3", assetLink(alarm.asset), `: ${causeOf(alarm)}`),
         h("span.quiet", `${subjectOf(alarm)} · ${span} · alarm ${alarm.id}`),
       ),
-      h("p", latest),
-      alarm.remedy && !cleared_at && h("p", h("strong", "What to do: "), alarm.remedy),
+      !cleared_at && nextStep(alarm),
+      h("p.evidence", latest),
       alarm.end_explanation && h("p", h("strong", "Why it ended: "), alarm.end_explanation),
       h("p.state", handling(alarm)),
     ),
@@ -105,8 +142,10 @@ export function alarmRow(alarm) {
       "div.actions",
       acknowledgeButton(alarm),
       calls(alarm) && operatorButton("Shelve", () => shelve(alarm)),
-      state === "shelved" &&
-        operatorButton("Unshelve", () => order(alarm, "unshelve", "Unshelved")),
+      state === "shelved" && operatorButton("Unshelve", () => unshelve(alarm)),
+      !alarm.wrong &&
+        state !== "retracted" &&
+        operatorButton("This alarm was wrong", () => markWrong(alarm), { class: "plain" }),
       history(`alarm ${alarm.id}`),
     ),
   );

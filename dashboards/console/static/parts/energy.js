@@ -1,8 +1,9 @@
 // Where the energy for each cubic metre of product goes.
 
 import { h } from "../core/dom.js";
-import { known, number } from "../core/format.js";
+import { converted, known, number, unit } from "../core/format.js";
 import { live } from "../core/live.js";
+import { toShown } from "../core/units.js";
 import * as ui from "./widgets.js";
 
 const FIGURES = ["kwh_per_m3", "cost_per_m3", "cost_per_day"];
@@ -12,14 +13,15 @@ export function energyPanel({ energy }) {
   const sum = (key) => [key, energy.reduce((total, share) => total + share[key], 0)];
   const total = { part: "total", title: "Total", ...Object.fromEntries(FIGURES.map(sum)) };
   const { currency } = live.plant;
+  const volume = unit("kWh/m3").split("/")[1]; // Money converts as the energy for a volume does.
   const columns = [
     ["Part", ({ part, title }) => (part === "total" ? h("strong", title) : title)],
-    ["kWh/m³", (row) => number(row.kwh_per_m3, 2), "numeric"],
+    [unit("kWh/m3"), (row) => converted(row.kwh_per_m3, "kWh/m3", 2), "numeric"],
     ["Share", (row) => `${number((100 * row.kwh_per_m3) / total.kwh_per_m3)} %`, "numeric"],
   ];
   if (known(energy[0].cost_per_m3)) {
     columns.push(
-      [`${currency}/m³`, (row) => number(row.cost_per_m3, 3), "numeric"],
+      [`${currency}/${volume}`, (row) => number(toShown(row.cost_per_m3, "kWh/m3"), 3), "numeric"],
       [`${currency} a day`, (row) => number(row.cost_per_day), "numeric"],
     );
   }

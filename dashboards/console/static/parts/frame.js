@@ -3,7 +3,7 @@
 import { h } from "../core/dom.js";
 import { capital } from "../core/format.js";
 import { kindOf } from "../core/kinds.js";
-import { live } from "../core/live.js";
+import { comparable, live } from "../core/live.js";
 import { minute, second, zone } from "../core/time.js";
 import { signIn, signOut } from "./sign-in.js";
 import { button, calls, symbol, tabs } from "./widgets.js";
@@ -22,6 +22,8 @@ function sections(current) {
     ["", "Overview"],
     ["alarms", ["Alarms", alarmCount()]],
     ["advice", ["Advice", live.advice.length > 0 && h("span.count", live.advice.length)]],
+    ["readings", "Readings"],
+    ...(comparable().length ? [["trains", "Side by side"]] : []),
     ...[...advisors].map(({ page, title }) => [page, title]),
     ...(trains.length ? [["set-points", "Set-points"]] : []),
     ["maintenance", "Maintenance"],

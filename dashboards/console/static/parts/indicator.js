@@ -3,6 +3,7 @@
 import { h } from "../core/dom.js";
 import { figure, known, measure, number, signed, unit, words } from "../core/format.js";
 import { day } from "../core/time.js";
+import { changeToShown } from "../core/units.js";
 import { badge, symbol } from "./widgets.js";
 
 const REACH = 1.35; // of the limit, to either end of the scale
@@ -24,13 +25,16 @@ export function indicatorsOf(asset, declaration) {
   });
 }
 
-const decimalsOf = ({ limit }) => (Math.abs(limit) < 1 ? 3 : 1);
+const shown = (indicator, change) => changeToShown(change, indicator.change_unit);
+const decimalsOf = (indicator) => (Math.abs(shown(indicator, indicator.limit)) < 1 ? 3 : 1);
 
 export const changeOf = (indicator, value = indicator.change) =>
-  known(value) ? `${signed(value, decimalsOf(indicator))} ${unit(indicator.change_unit)}` : "–";
+  known(value)
+    ? `${signed(shown(indicator, value), decimalsOf(indicator))} ${unit(indicator.change_unit)}`
+    : "–";
 
 export function limitOf(indicator) {
-  const { limit, limits, change_unit } = indicator;
+  const [{ limits, change_unit }, limit] = [indicator, shown(indicator, indicator.limit)];
   const decimals = Number.isInteger(+limit.toFixed(6)) ? 0 : decimalsOf(indicator);
   const size = limits.length > 1 ? `±${number(limit, decimals)}` : signed(limit, decimals);
   return `${size} ${unit(change_unit)}`;

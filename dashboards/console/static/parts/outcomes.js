@@ -4,7 +4,6 @@ import { h } from "../core/dom.js";
 import { count, number, signed, words } from "../core/format.js";
 import { live } from "../core/live.js";
 import { day } from "../core/time.js";
-import { titleOf } from "./advice.js";
 import { assetLink, badge, facts, panel, table } from "./widgets.js";
 
 const verdictBadge = ({ verdict }) => badge(words(verdict), verdict === "short" && "warning");
@@ -21,7 +20,7 @@ export function outcomesPanel(advice, total) {
   followed.sort((a, b) => Date.parse(b.outcome.done_at) - Date.parse(a.outcome.done_at));
   const columns = [
     ["Done", ({ outcome }) => day(outcome.done_at), "tight"],
-    ["Advice", (each) => [assetLink(each.asset), `: ${titleOf(each)}`]],
+    ["Advice", (each) => [assetLink(each.asset), `: ${each.title}`]],
     ["Verdict", ({ outcome }) => verdictBadge(outcome)],
     daily("Promised", "promised_per_day"),
     daily("Measured", "measured_per_day"),

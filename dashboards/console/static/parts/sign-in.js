@@ -28,19 +28,19 @@ export async function signOut() {
   await changed();
 }
 
-/** A button for a change. Whoever is not an operator is asked to sign in as one first. */
-export function operatorButton(text, action, props) {
-  async function onclick() {
-    if (!isOperator() && !(await signIn("Only an operator may change anything."))) return;
-    if (!isOperator()) return say("That token may only view.");
-    try {
-      await action();
-    } catch (error) {
-      say(`Not done: ${error.message}`);
-    }
+/** Make a change. Whoever is not an operator is asked to sign in as one first. */
+export async function asOperator(action) {
+  if (!isOperator() && !(await signIn("Only an operator may change anything."))) return;
+  if (!isOperator()) return say("That token may only view.");
+  try {
+    await action();
+  } catch (error) {
+    say(`Not done: ${error.message}`);
   }
-  return button(text, onclick, { disabled: live.disconnected, ...props });
 }
+
+export const operatorButton = (text, action, props) =>
+  button(text, () => asOperator(action), { disabled: live.disconnected, ...props });
 
 export const signedOut = () =>
   h(

@@ -79,13 +79,30 @@ export const tabs = (label, links) =>
     ),
   );
 
-/** A column is `[title, cell(row), class]`. `props(row)` gives a row its key or class. */
+/** A heading as plain text, for a phone, which shows it above each cell. */
+const plainly = (title) =>
+  [title]
+    .flat()
+    .filter(Boolean)
+    .map((part) => (part.children ? plainly(part.children) : part))
+    .join(", ");
+
+/** A column is `[title, cell(row), class, its heading's props]`. `props(row)` gives a row its key or class. */
 export function table(columns, rows, otherwise, props = (row) => ({ key: row.id })) {
   if (!rows.length) return empty(otherwise);
-  const cells = (row) => columns.map(([, cell, style]) => h("td", { class: style }, cell(row)));
-  const titles = columns.map(([title, , style]) => h("th", { scope: "col", class: style }, title));
+  const cells = (row) =>
+    columns.map(([title, cell, style]) =>
+      h("td", { class: style, "data-heading": plainly(title) }, cell(row)),
+    );
+  const titles = columns.map(([title, , style, more]) =>
+    h("th", { scope: "col", class: style, ...more }, title),
+  );
   const body = rows.map((row) => h("tr", props(row), cells(row)));
-  return h("div.scrolls", h("table", h("thead", h("tr", titles)), h("tbody", body)));
+  return h(
+    "div.scrolls",
+    { class: columns.length > 3 && "stacks" },
+    h("table", h("thead", h("tr", titles)), h("tbody", body)),
+  );
 }
 
 export const field = (label, control, hint) =>

@@ -2,6 +2,7 @@
 
 import { figure, number } from "../core/format.js";
 import { DAY, MINUTE, minute, zone } from "../core/time.js";
+import { changeToShown, conversion, toShown } from "../core/units.js";
 
 const { uPlot } = window;
 const HEIGHT = 180;
@@ -32,6 +33,17 @@ const STYLES = {
   limit: { stroke: colour("quiet"), width: 1, dash: [8, 4], points: { show: false } },
 };
 
+const COLOURS = 6; // --line-0 to --line-5; none is an alarm's
+const DASHES = [undefined, [7, 3], [2, 3], [10, 3, 2, 3]];
+
+const lineStyle = (style) =>
+  STYLES[style] ?? {
+    stroke: colour(`line-${style % COLOURS}`),
+    dash: DASHES[Math.floor(style / COLOURS)],
+    width: 1.75,
+    points: { show: false },
+  };
+
 /** Series come at rates of their own, so a line breaks only where its own pause is unusually long. */
 function withGaps(times, values) {
   const present = times.map((time, at) => [time, values[at]]).filter(([, value]) => value !== null);
@@ -60,13 +72,19 @@ export class Chart {
   }
 
   /** `marks` are `{ time, label }`, with `on` if one is only for the plot of that key. */
-  show({ times_ms, series }, stretch, marks) {
+  show(fetched, stretch, marks) {
     const isHere = ({ time, on }) =>
       time >= stretch[0] && time <= stretch[1] && (!on || on === this.#plot.key);
     [this.#stretch, this.#marks] = [stretch, marks.filter(isHere)];
-    this.#uplot.setData(
-      uPlot.join(this.#plot.lines.map((line) => withGaps(times_ms, line.values(series)))),
-    );
+    const points = ({ times, values }) =>
+      withGaps(times?.(fetched) ?? fetched.times_ms, this.#shown(values(fetched.series, fetched)));
+    this.#uplot.setData(uPlot.join(this.#plot.lines.map(points)));
+  }
+
+  /** A plot's numbers are in the stored unit, and the chart is drawn in the plant's. */
+  #shown(values) {
+    const { series, isChange } = this.#plot;
+    return values.map((value) => (isChange ? changeToShown : toShown)(value, series.unit));
   }
 
   close() {
@@ -75,7 +93,9 @@ export class Chart {
   }
 
   #options(zoom) {
-    const { lines, series, limits, showsLimits } = this.#plot;
+    const { lines, isChange } = this.#plot;
+    const [limits, to] = [this.#shown(this.#plot.limits), conversion(this.#plot.series.unit)];
+    const series = { unit: "", decimals: this.#plot.series.decimals + to.decimals };
     const faint = { stroke: colour("grid"), width: 1 };
     const axis = {
       stroke: colour("quiet"),
@@ -88,7 +108,7 @@ export class Chart {
       at === null ? values.filter(Number.isFinite).at(-1) : values[at];
     const spelt = (u, _, index, at) => figure(pointed(u.data[index], at), series);
     const range = (_, low, high) => {
-      const ends = [low, high, ...(showsLimits ? [0, ...limits] : [])].filter(Number.isFinite);
+      const ends = [low, high, ...(isChange ? [0, ...limits] : [])].filter(Number.isFinite);
       return ends.length ? uPlot.rangeNum(Math.min(...ends), Math.max(...ends), 0.1, true) : [0, 1];
     };
     function selected(u) {
@@ -118,12 +138,12 @@ export class Chart {
           label: "At",
           value: (u, _, index, at) => (u.data[0].length ? minute(pointed(u.data[0], at)) : "–"),
         },
-        ...lines.map(({ label, style }) => ({ label, value: spelt, ...STYLES[style] })),
+        ...lines.map(({ label, style }) => ({ label, value: spelt, ...lineStyle(style) })),
       ],
-      bands: [{ series: [2, 1], fill: colour("shade") }],
+      bands: lines[0].style === "low" ? [{ series: [2, 1], fill: colour("shade") }] : [],
       legend: {
         markers: {
-          dash: (_, index) => (STYLES[lines[index - 1]?.style]?.dash ? "dashed" : "solid"),
+          dash: (_, index) => (index && lineStyle(lines[index - 1].style).dash ? "dashed" : "solid"),
         },
       },
       cursor: {
@@ -148,7 +168,7 @@ export class Chart {
     ctx.strokeStyle = ctx.fillStyle = styleOf("--quiet");
     Object.assign(ctx, { lineWidth: ratio, textAlign: "right", textBaseline: "bottom" });
     ctx.font = `${11 * ratio}px ${styleOf("font-family")}`;
-    for (const y of this.#plot.limits.map((limit) => u.valToPos(limit, "y", true))) {
+    for (const y of this.#shown(this.#plot.limits).map((limit) => u.valToPos(limit, "y", true))) {
       if (y >= bbox.top && y <= bbox.top + bbox.height)
         rule(bbox.left, y, bbox.left + bbox.width, y, [8, 4]);
     }

@@ -1,7 +1,8 @@
 // Which charts an asset has, and what each draws.
 //
 // A plot is { key, title, unit, series, names, lines, limits }. Its `names` are fetched, and each
-// of its `lines` is { label, style, values(fetched) }. The styles `low` and `high` bound a shading.
+// of its `lines` is { label, style, values(fetched) }. The styles `low` and `high` bound a shading,
+// and a number is that of one of several assets. With `isChange` the axis takes in zero and the limits.
 
 import { unit, words } from "../core/format.js";
 import { indicatorsOf, limitOf } from "../parts/indicator.js";
@@ -70,7 +71,7 @@ function lifePlot({ declaration }, indicator) {
       drawn("Limit", "limit", () => indicator.limit),
     ],
     limits: [],
-    showsLimits: true,
+    isChange: true,
   };
 }
 
@@ -91,7 +92,7 @@ export function indicatorPlots(asset) {
         line("Change", "measured", change),
       ],
       limits: indicator.limits,
-      showsLimits: true,
+      isChange: true,
     };
   });
 }

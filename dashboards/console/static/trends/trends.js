@@ -167,7 +167,7 @@ export class Trends {
       h(
         "a",
         { href: address("series.csv", { ...query, points: 10_000 }), download: "series.csv" },
-        "Download CSV",
+        `Download CSV${live.plant.units === "metric" ? "" : " (metric)"}`,
       ),
     );
   }

@@ -1,0 +1,159 @@
+"""An operator's week at a simulated plant with no broker, on a phone.
+
+The browser, the HTTP server, the store and the mail server are real. The test moves the clock.
+"""
+
+import re
+from io import BytesIO
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from service.runtime import upkeep
+from tests.dashboards.console.browsing import PHONE, answer, button, panel, refreshed, row, visit
+from tests.service.harness import Bench, served
+from tests.service.small_plant import CLEANED, MONDAY, as_csv, rounds, write_plant
+from tests.support.receivers import mail_server
+from twin.frame import DAY, MINUTE
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    with mail_server() as (url, mails):
+        channel = '[notify.channels.mail]\ntype = "apprise"\nurl_file = "mail"\nadvice = true\n'
+        path = write_plant(tmp_path_factory.mktemp("plant"), channel)
+        path.with_name("mail").write_text(url)
+        with Bench(path, MONDAY) as bench, served(bench) as api:
+            api.mails, api.log = mails, rounds(bench.plant)
+            yield api
+
+
+def later(page, service, until=None):
+    """Let the service do what it does in a few minutes."""
+    service.bench.now = until or service.bench.now
+    service.bench.cycle(2)
+    upkeep.roll_up(service.bench.parts)
+    refreshed(page)
+
+
+def fits(page):
+    """Nothing that is shown lies beyond the screen's edge."""
+    return page.evaluate(
+        """() => [...document.querySelectorAll("main *, #bar *")].every(
+            (each) => each.closest("svg") || each.getBoundingClientRect().right <= innerWidth)"""
+    )
+
+
+def mail(service, subject):
+    (message,) = (m for _, m in service.mails if re.search(subject, m["Subject"]))
+    return message.get_body(["plain"]).get_content().splitlines()
+
+
+def upload_the_history(page, service):
+    visit(page, "readings", "upload")
+    content = as_csv(service.log, MONDAY - 2 * DAY)
+    file = {"name": "log.csv", "mimeType": "text/csv", "buffer": content}
+    page.get_by_label("File").set_input_files(file)
+    button(page, "Upload").click()
+    read = panel(page, "log.csv")
+    expect(read).to_contain_text(re.compile("From2025-01-06 08:00.*14 of 14.*Read 103 rows"))
+    friday = service.log[MONDAY - 3 * DAY]["north feed"]
+    cells = read.get_by_role("row").filter(has_text="north: feed pressure").get_by_role("cell")
+    expect(cells.nth(5)).to_have_text(f"{friday:.0f}")
+    expect(cells.nth(6)).to_have_text("psi")
+    assert fits(page)
+    assert service.bench.store.span("readings", ["north"]) == {}
+
+    button(page, "Store these readings").click()
+    expect(read).to_contain_text("Stored 1,442 values.")
+    later(page, service)
+    assert ("north", "fouling") in service.bench.standing()
+    assert service.mails == []  # Friday's readings are history by Monday.
+
+
+def enter_mondays_round(page, service, errors):
+    visit(page, "readings")
+    for tag, value in service.log[MONDAY].items():
+        page.get_by_label(re.compile(f"{tag}$")).fill(str(value).replace(".", ","))
+    flow, right = page.get_by_label("north product flow"), service.log[MONDAY]["north product flow"]
+    flow.fill(str(right + 100))
+    button(page, "Save").click()
+    expect(panel(page, "New entry")).to_contain_text(re.compile(r"gpm is unlike the last readings"))
+    expect(flow).to_be_focused()
+    assert "409" in errors.pop()
+    expect(panel(page, "Entries")).to_contain_text("Nothing has been entered yet")
+    assert fits(page)
+
+    button(page, "The values are right: save").click()
+    button(panel(page, "Entries"), "Correct").click()
+    flow.fill(str(right))
+    button(page, "Save the correction").click()
+    expect(panel(page, "Entries")).to_contain_text(re.compile(f"corrected by.*{right:g} gpm"))
+    later(page, service)
+
+    lines = mail(service, "north: fouling")
+    assert [line.partition(":")[0] for line in lines[:2]] == ["What to do", "By when"]
+    advice = " ".join(mail(service, "Advice.*north: clean"))
+    assert " psi" in advice
+    assert " bar" not in advice
+
+
+def compare_the_trains(page):
+    visit(page, "trains")
+    rows = panel(page, "Which needs cleaning first").locator("tbody tr")
+    expect(rows).to_contain_text([re.compile("north.*Fouling.*Due"), re.compile("south.*Not adv")])
+    expect(panel(page, "Trends").get_by_role("figure").first).to_contain_text(
+        re.compile(r"south.*\d.*north−\d")
+    )
+    assert fits(page)
+    page.get_by_label("Sort by").select_option("Last cleaned")
+    expect(rows).to_contain_text(["south", "north"])
+
+
+def record_the_cleaning(page, service):
+    """It shows before the service's next cycle, and a day before the next reading."""
+    later(page, service, until=CLEANED)
+    visit(page, "assets", "north")
+    expect(panel(page, "Process").locator(".streams")).to_contain_text(re.compile(r"\d °F.*\d gpm"))
+    assert fits(page)
+    button(page, "Record maintenance").click()
+    answer(page, "Record")
+    expect(row(page, "Fouling")).to_contain_text("Work done: Cleaning, 2025-04-22 14:02.")
+    expect(page.locator("main")).not_to_contain_text("Plan a cleaning")
+    visit(page, "maintenance")
+    expect(panel(page, "What each cleaning restored")).to_contain_text("the logNot known yet")
+
+
+def see_it_take_effect(page, service):
+    for time in range(MONDAY + 2 * DAY, MONDAY + 8 * DAY, DAY):
+        service.bench.now = time + 10 * MINUTE
+        entry = {"values": service.log[time], "confirmed": True}
+        service.operator.post("/api/v1/log-sheet/entries", json=entry).raise_for_status()
+        later(page, service)
+    expect(panel(page, "What each cleaning restored")).to_contain_text("% of the loss restored")
+    assert fits(page)
+    assert service.bench.standing() == []
+    assert "Maintenance was recorded" in " ".join(mail(service, "Ended.*north: fouling"))
+
+
+def download_the_report(page):
+    visit(page, "reports")
+    page.get_by_label("Month").fill("2025-04")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the workbook").click()
+    book = openpyxl.load_workbook(BytesIO(download.value.path().read_bytes()))
+    cells = " ".join(str(cell) for sheet in book for line in sheet.values for cell in line)
+    assert "north" in cells
+    assert "cleaning" in cells.lower()
+
+
+def test_the_week(page, service, errors):
+    page.set_viewport_size(PHONE)
+    page.goto(f"/sign-in?token={service.issued['operator']}")
+    upload_the_history(page, service)
+    enter_mondays_round(page, service, errors)
+    compare_the_trains(page)
+    record_the_cleaning(page, service)
+    see_it_take_effect(page, service)
+    download_the_report(page)
