@@ -1,6 +1,7 @@
 """One group of assets in the running service: its twin in memory, and how far that has got."""
 
 import logging
+import math
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
@@ -72,6 +73,7 @@ class Group:
         self._owes_snapshot = False
         self._previewed: Mapping[str, Frame] | None = None
         self._spot_findings: list[Finding] | None = None
+        self._newest: Mapping[str, dict[str, float]] = {}
 
     @property
     def recomputing(self) -> bool:
@@ -148,6 +150,7 @@ class Group:
             series = self.twin.feed(fresh)
         previewed, self._previewed = self._previewed or {}, None
         self._spot_findings = None
+        self._newest = {name: _last_values(frame) for name, frame in fresh.items()}
         wrong = (
             int(row.times[0])
             for name, row in previewed.items()
@@ -226,9 +229,9 @@ class Group:
 
     def status(self, name: str) -> Status:
         """With the newest spot reading, and with the cleanings that were only just recorded."""
-        status, row = self.statuses[name], (self._previewed or {}).get(name)
-        if self._spot_findings is not None and row:
-            newest = {key: float(c[0]) for key, c in row.columns.items() if np.isfinite(c[0])}
+        status = self.statuses[name]
+        if self._spot_findings is not None:
+            newest = self._newest.get(name, {}) | _last_values((self._previewed or {}).get(name))
             status = replace(status, latest=status.latest | newest)
         listed = {cleaning.time for cleaning in status.cleanings}
         cleanings = [
@@ -252,6 +255,11 @@ class Group:
         """An asset's model after all its maintenance, for as long as it has no situation."""
         own = self._maintenance.of([asset.name])
         return reduce(lambda model, event: model.after(event), own, model_of(asset))
+
+
+def _last_values(frame: Frame | None) -> dict[str, float]:
+    last = {name: float(column[-1]) for name, column in frame.columns.items()} if frame else {}
+    return {name: value for name, value in last.items() if math.isfinite(value)}
 
 
 def _replaces(series: Frame, row: Frame) -> bool:

@@ -131,14 +131,17 @@ def test_what_if_compares_the_rotors_from_the_readings(api):
     assert api.viewer.get("/api/v1/what-if", params={"asset": TRAIN}).status_code == 422
 
 
-def test_a_swap_that_is_done_enters_the_log(api):
+def test_a_swap_that_is_done_enters_the_log_and_shows_at_once(api):
     [swap] = [a for a in get(api, "advice", open=True) if a["action"] == "swap_rotor"]
     assert post(api, f"advice/{swap['id']}/accept")["state"] == "accepted"
     done = post(api, f"advice/{swap['id']}/done")
     [event] = get(api, "events", asset=TURBO)
     assert (event["id"], event["rotor"]) == (done["event_id"], "high-pressure")
+    # The twin has had neither a cycle nor a reading since.
+    assert get(api, "what-if", asset=TURBO)["installed_rotor"] == "high-pressure"
     api.operator.delete(f"/api/v1/events/{event['id']}").raise_for_status()
     assert get(api, "events", asset=TURBO) == []
+    assert get(api, f"advice/{swap['id']}")["state"] == "open"
 
 
 def test_before_any_reading_what_if_starts_from_the_recorded_rotor(serve):

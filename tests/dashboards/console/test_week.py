@@ -32,7 +32,7 @@ def service(tmp_path_factory):
 def later(page, service, until=None):
     """Let the service do what it does in a few minutes."""
     service.bench.now = until or service.bench.now
-    service.bench.cycle(2)
+    service.bench.cycle(3)
     upkeep.roll_up(service.bench.parts)
     refreshed(page)
 
@@ -99,10 +99,11 @@ def enter_mondays_round(page, service, errors):
     assert " bar" not in advice
 
 
-def compare_the_trains(page):
+def compare_the_trains(page, service):
     visit(page, "trains")
     rows = panel(page, "Which needs cleaning first").locator("tbody tr")
     expect(rows).to_contain_text([re.compile("north.*Fouling.*Due"), re.compile("south.*Not adv")])
+    expect(rows.first).to_contain_text(str(service.log[MONDAY]["north product flow"]))
     expect(panel(page, "Trends").get_by_role("figure").first).to_contain_text(
         re.compile(r"south.*\d.*north−\d")
     )
@@ -134,7 +135,7 @@ def see_it_take_effect(page, service):
     expect(panel(page, "What each cleaning restored")).to_contain_text("% of the loss restored")
     assert fits(page)
     assert service.bench.standing() == []
-    assert "Maintenance was recorded" in " ".join(mail(service, "Ended.*north: fouling"))
+    assert mail(service, "Back to normal.*north: fouling")
 
 
 def download_the_report(page):
@@ -153,7 +154,7 @@ def test_the_week(page, service, errors):
     page.goto(f"/sign-in?token={service.issued['operator']}")
     upload_the_history(page, service)
     enter_mondays_round(page, service, errors)
-    compare_the_trains(page)
+    compare_the_trains(page, service)
     record_the_cleaning(page, service)
     see_it_take_effect(page, service)
     download_the_report(page)

@@ -130,10 +130,11 @@ export class LogSheet {
     return h(
       "label.field",
       { key: tag, class: query && (query.impossible ? "critical" : "warning") },
-      h("span", labelOf(field), " ", h("small", tag)),
+      h("span", labelOf(field)),
       type === "state"
         ? ui.select(props, STATES, typed)
         : h("input", { ...props, ...keys, value: typed }),
+      h("small", tag),
       query && h("span.query", ui.symbol(query.impossible ? "critical" : "warning"), query.text),
     );
   }

@@ -31,9 +31,9 @@ const COLUMNS = [
   ["Unit", (tag) => unit(tag.unit)],
 ];
 
-function preview({ first, last, summary, warnings, tags, cleanings }) {
+function preview({ first, last, summary, warnings, tags, cleanings }, actions) {
   const found = tags.filter(({ values }) => values).length;
-  const lines = warnings.map((text) => h("li", ui.symbol("warning"), `${capital(text)}`));
+  const lines = warnings.map((text) => h("li", ui.symbol("warning"), capital(text)));
   return [
     ui.facts([
       ["From", minute(first)],
@@ -41,7 +41,7 @@ function preview({ first, last, summary, warnings, tags, cleanings }) {
       ["Tags found", `${found} of ${tags.length}`],
       cleanings > 0 && ["Cleanings found", number(cleanings)],
     ]),
-    h("div.read", h("p", summary), lines.length > 0 && h("ul", lines)),
+    h("div.read", h("p", summary), lines.length > 0 && h("ul", lines), actions),
     ui.table(COLUMNS, tags, "", ({ tag }) => ({ key: tag })),
   ];
 }
@@ -129,16 +129,14 @@ function question({ id, problem }) {
   );
 }
 
-const ready = ({ id, preview: read }) => [
-  preview(read),
-  h(
-    "div.actions.verdict",
-    operatorButton("Store these readings", () => follow(() => post(`uploads/${id}/store`)), {
-      class: "primary",
-    }),
+function ready({ id, preview: read }) {
+  const store = () => follow(() => post(`uploads/${id}/store`));
+  const buttons = [
+    operatorButton("Store these readings", store, { class: "primary" }),
     operatorButton("Discard", discard),
-  ),
-];
+  ];
+  return preview(read, h("div.actions", buttons));
+}
 
 const stored = ({ stored: values, problem }) =>
   h(
