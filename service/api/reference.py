@@ -48,9 +48,11 @@ def _inputs(operation: dict[str, Any], shapes: dict[str, Any]) -> Iterator[tuple
     for each in operation.get("parameters", ()):
         place = each["in"] + ", required" * each["required"]
         yield each["name"], place, each.get("description", "")
-    if body := operation.get("requestBody"):
-        given = body["content"]["application/json"]["schema"]
-        shape = shapes[given.get("anyOf", [given])[0]["$ref"].rpartition("/")[2]]
+    for content in operation.get("requestBody", {}).get("content", {}).values():
+        given = content["schema"]
+        if not (named := given.get("anyOf", [given])[0].get("$ref")):
+            continue  # A file, or any JSON: the route's description says which.
+        shape = shapes[named.rpartition("/")[2]]
         for name, each in shape["properties"].items():
             place = "JSON body" + ", required" * (name in shape.get("required", ()))
             yield name, place, each.get("description", "")

@@ -1,6 +1,7 @@
-"""Each physical quantity, with the one unit in which it is stored and shown.
+"""Each physical quantity, with the one unit in which it is stored.
 
-Models compute in SI. Stores, the API and every page use ``Quantity.unit``.
+Models compute in SI. Stores and the API use ``Quantity.unit``, and so do pages unless the plant
+has other units: see ``display``.
 """
 
 from dataclasses import dataclass

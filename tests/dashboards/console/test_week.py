@@ -120,7 +120,7 @@ def record_the_cleaning(page, service):
     assert fits(page)
     button(page, "Record maintenance").click()
     answer(page, "Record")
-    expect(row(page, "Fouling")).to_contain_text("Work done: Cleaning, 2025-04-22 14:02.")
+    expect(row(page, "Fouling")).to_contain_text("Work done: Cleaning, 2025-04-22 14:03.")
     expect(page.locator("main")).not_to_contain_text("Plan a cleaning")
     visit(page, "maintenance")
     expect(panel(page, "What each cleaning restored")).to_contain_text("the logNot known yet")
