@@ -42,7 +42,8 @@ class Pipeline:
     """One ingestion worker. Its state is read through ``Spool(spool_path)``, from any process.
 
     ``worker`` tells it from others that have the same ``mqtt.client_id``. ``ignored`` are the
-    topics on which the service itself publishes.
+    topics on which the service itself publishes. ``subscriber`` is one that an earlier pipeline
+    with the same ``mqtt`` has left connected.
     """
 
     def __init__(
@@ -55,6 +56,7 @@ class Pipeline:
         timezone: tzinfo,
         worker: str | None = None,
         ignored: Sequence[str] = (),
+        subscriber: Subscriber | None = None,
     ) -> None:
         self._spool = Spool(spool_path)
         facts = self._spool.facts()
@@ -64,7 +66,9 @@ class Pipeline:
         topics = mqtt.subscriptions()
         earlier = orjson.loads(facts.get("topics", "[]"))
         self._topics = orjson.dumps(topics).decode()
-        self._subscriber = Subscriber(mqtt, topics, client_id, sorted({*earlier} - {*topics}))
+        dropped = sorted({*earlier} - {*topics})
+        self._subscriber = subscriber or Subscriber(mqtt, topics, client_id, dropped)
+        self._hands_over = False
         batcher = Batcher(mqtt, tags, timezone, self._spool.decoder_state())
         self._drain = Drain(self._spool, batcher, store)
         self._spool.forget_unmapped()  # the plant file may have gained them
@@ -78,6 +82,11 @@ class Pipeline:
         self._reported: dict[str, str | int | None] = {}
         self._next_report = 0.0
         self._report_written = True
+
+    def hand_over(self) -> Subscriber:
+        """Call it before the stop, which then leaves the connection open for the next pipeline."""
+        self._hands_over = True
+        return self._subscriber
 
     def run(self, stop: Stop) -> None:
         """Ingest until told to stop, then store what has arrived if the store is up."""
@@ -95,7 +104,8 @@ class Pipeline:
             while self._subscriber.subscribed and self._receive() and time.monotonic() < deadline:
                 pass
         finally:
-            self._subscriber.disconnect()
+            if self._unsaved or not self._hands_over:
+                self._subscriber.disconnect()
             finish.set()
             thread.join(_TIME_TO_FINISH)
             self._report()

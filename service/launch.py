@@ -13,6 +13,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from alarms.ledger import wall_clock
 from alarms.notify import Notifier
 from ingest.mqtt.publisher import Publisher
+from ingest.mqtt.subscriber import Subscriber
 from ingest.settings import MqttSettings
 from service.api.server import bound, serving
 from service.api.tokens import Tokens
@@ -38,6 +39,7 @@ class Running:
 
     parts: Parts
     broker: str | None
+    _ingestion: Ingestion | None
 
     def __init__(
         self,
@@ -77,11 +79,14 @@ class Running:
         for warning in warnings:
             log.warning("%s", warning)
         server = new.server.model_copy(update={"listen": old.server.listen})
+        # The embedded broker loses what is on its way when a client leaves, so this one stays.
+        stays = self._ingestion if new.mqtt == old.mqtt else None
+        subscriber = stays.pipeline.hand_over() if stays else None
         self._jobs.close()
         try:
-            self._start(replace(new, server=server, directory=old.directory))
+            self._start(replace(new, server=server, directory=old.directory), subscriber)
         except InputError as error:
-            self._start(old)
+            self._start(old, subscriber)
             return self._report(error)
         with self.parts.writing():
             plant_watch.report_reloaded(self.parts.ledger, [*self.parts.warnings, *warnings])
@@ -95,7 +100,7 @@ class Running:
         _check_role(site, self._role, self._assets)
         return [] if self._role == "ingest" else chosen_groups(site.plant, self._assets)
 
-    def _start(self, site: Site) -> None:
+    def _start(self, site: Site, subscriber: Subscriber | None = None) -> None:
         with ExitStack() as jobs:
             ingests, ingestion = self._role != "twin", None
             parts = jobs.enter_context(
@@ -106,7 +111,7 @@ class Running:
                     self._own_broker = embedded_broker(self._broker_stack, site.mqtt)
                 broker = site.mqtt.broker or self._own_broker or ""
                 ingestion = jobs.enter_context(
-                    ingesting(site, broker, parts.store, parts.spool, self._worker)
+                    ingesting(site, broker, parts.store, parts.spool, self._worker, subscriber)
                 )
             mqtt = ingestion.mqtt if ingestion else site.mqtt
             notifier = Notifier(
@@ -119,7 +124,7 @@ class Running:
             )
             jobs.enter_context(_scheduled(parts, notifier, ingestion))
             jobs.enter_context(serving(parts, self.tokens, self._listener))
-            self.parts, self.broker = parts, mqtt.broker
+            self.parts, self.broker, self._ingestion = parts, mqtt.broker, ingestion
             self._jobs.push(jobs.pop_all())
 
 

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from ingest.mqtt.subscriber import Subscriber
 from ingest.pipeline import Pipeline
 from ingest.settings import MqttSettings
 from ingest.spool import Spool
@@ -20,15 +21,22 @@ _TIME_TO_SUBSCRIBE = 30  # seconds
 
 
 class Ingestion:
-    def __init__(self, site: Site, broker: str, store: Store, worker: str | None) -> None:
+    def __init__(
+        self,
+        site: Site,
+        broker: str,
+        store: Store,
+        worker: str | None,
+        subscriber: Subscriber | None,
+    ) -> None:
         self.mqtt = site.mqtt.model_copy(update={"broker": broker})
         self._site, self._store, self._worker = site, store, worker
         self._stop = threading.Event()
-        self._thread = self._started()
+        self._thread = self._started(subscriber)
 
-    def _started(self) -> threading.Thread:
+    def _started(self, subscriber: Subscriber | None = None) -> threading.Thread:
         site, plant = self._site, self._site.plant
-        pipeline = Pipeline(
+        self.pipeline = Pipeline(
             self.mqtt,
             site.storage,
             plant.tags,
@@ -37,8 +45,9 @@ class Ingestion:
             plant.timezone,
             self._worker,
             ignored=sorted(plant.notify.topics),
+            subscriber=subscriber,
         )
-        thread = threading.Thread(target=pipeline.run, args=[self._stop], name="ingestion")
+        thread = threading.Thread(target=self.pipeline.run, args=[self._stop], name="ingestion")
         thread.start()
         return thread
 
@@ -57,12 +66,17 @@ class Ingestion:
 
 @contextmanager
 def ingesting(
-    site: Site, broker: str, store: Store, spool: Spool, worker: str | None
+    site: Site,
+    broker: str,
+    store: Store,
+    spool: Spool,
+    worker: str | None,
+    subscriber: Subscriber | None,
 ) -> Iterator[Ingestion]:
     """From when it has subscribed, or failed to: a broker keeps nothing for a new client."""
     with ExitStack() as stack:
         since = wall_clock()
-        ingestion = Ingestion(site, broker, store, worker)
+        ingestion = Ingestion(site, broker, store, worker, subscriber)
         stack.callback(ingestion.close)
         deadline = time.monotonic() + _TIME_TO_SUBSCRIBE
         while time.monotonic() < deadline:

@@ -2,12 +2,22 @@
 
 import json
 import re
+import threading
 
+from ingest.mqtt.publisher import Publisher
+from ingest.settings import MqttSettings
 from ingest.stores.store import wall_clock
 from service.runtime.plant_watch import PlantWatch
 from tests.service.harness import Command, send
 from tests.service.small_plant import write_plant
 from tests.support.servers import wait_until
+
+
+def publish(broker, sent, stop):
+    with Publisher(MqttSettings(broker=broker)) as publisher:
+        while not stop.wait(0.02):
+            sent.append(json.dumps({"south feed": 850}).encode())
+            publisher.publish("plant", sent[-1])
 
 
 def test_a_file_is_taken_once_it_has_stopped_changing(tmp_path):
@@ -38,11 +48,19 @@ def test_a_faulty_plant_file_is_reported_and_a_good_one_is_taken(tmp_path):
         wait_until(lambda: "notify.channels.mail" in faults()[0], "the second mistake")
         assert [asset["name"] for asset in service.get("assets")] == ["south", "north"]
 
-        path.write_text(good.replace('"us"', '"metric"').replace("north temp", "TT-2"))
-        wait_until(lambda: not faults(), "the alarm to end")
+        # A gateway goes on sending meanwhile, and none of its messages is lost.
+        broker, sent, stop = service.printed(r"Publish:  (\S+)"), [], threading.Event()
+        (gateway := threading.Thread(target=publish, args=(broker, sent, stop))).start()
+        try:
+            path.write_text(good.replace('"us"', '"metric"').replace("north temp", "TT-2"))
+            wait_until(lambda: not faults(), "the alarm to end")
+        finally:
+            stop.set()
+            gateway.join()
         assert service.get("plant")["units"] == "metric"
         assert "reloaded" in [entry["action"] for entry in service.get("audit")]
         reading = json.dumps({"time": wall_clock(), "TT-2": 77}).encode()
-        send(service.printed(r"Publish:  (\S+)"), [reading])
+        send(broker, [reading])
         arrived = wait_until(lambda: service.get("assets/north")["readings"], "the new tag")
         assert round(arrived["feed_temperature"]["value"], 6) == 25
+        assert service.figure("messages_received_total") == len(sent) + 1
