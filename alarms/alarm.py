@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from alarms.lifecycle import AlarmState, StateName
+from alarms.names import cause_name
 from alarms.reasons import Reason, ending_record, why_alarm_ended
 from alarms.records import Record, finding_record, moment
 from twin.verdicts import Finding
@@ -60,11 +61,8 @@ class Alarm:
     @property
     def title(self) -> str:
         finding = self.finding
-        cause = finding.cause.replace("_", " ")
-        if finding.cause == "unknown":
-            cause = "drift of unknown cause"
         subject = finding.sensor or finding.indicator.replace("_", " ")
-        return f"{finding.asset or 'Plant'}: {cause} ({subject})"
+        return f"{finding.asset or 'Plant'}: {cause_name(finding.cause)} ({subject})"
 
     @property
     def why_it_ended(self) -> str:

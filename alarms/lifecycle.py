@@ -1,7 +1,7 @@
 """The life cycle of one alarm, after ISA-18.2, as pure transitions on an immutable value.
 
-An alarm *calls* when it starts to ask for attention: when it is raised, when it worsens, and when
-it comes back from the shelf or into service. Notifications follow calls, once each.
+An alarm notifies when it is raised, when it worsens, and when it comes back from the shelf or into
+service. The stored record counts these occasions as ``calls``, and each is sent once.
 """
 
 from dataclasses import dataclass, replace
@@ -58,17 +58,17 @@ class AlarmState:
 
     @property
     def annunciated(self) -> bool:
-        """Whether it stands in an operator's list of present alarms."""
+        """Whether it is in an operator's list of present alarms."""
         return self.state in ("unacknowledged", "acknowledged")
 
 
 def begin(severity: Severity, *, news: bool) -> AlarmState:
-    """Raise an alarm. One that is not ``news`` is history: it is listed, and calls nobody."""
+    """Raise an alarm. One that is not ``news`` is history: it is listed, and notifies nobody."""
     return AlarmState(severity, owes_call=news)
 
 
 def confirm(life: AlarmState) -> AlarmState:
-    """Live readings show that a fault from history is still there. It calls, if it never has."""
+    """Live readings show that a fault from history is still there. It notifies, if it never has."""
     unheard = life.active and not (life.calls or life.acknowledged)
     return replace(life, owes_call=True) if unheard else life
 
@@ -93,12 +93,12 @@ def end(life: AlarmState, *, news: bool) -> AlarmState:
 
 
 def resume(life: AlarmState) -> AlarmState:
-    """Late data shows that it had not ended. It is the same alarm, and does not call again."""
+    """Late data shows that it had not ended. It is the same alarm, and does not notify again."""
     return replace(life, active=True, excused=False)
 
 
 def acknowledge(life: AlarmState) -> AlarmState:
-    """Acknowledging twice is no error: two people may answer the same call."""
+    """Acknowledging twice is no error: two people may answer the same notification."""
     if life.state in ("unacknowledged", "returned"):
         return replace(life, acknowledged=True, owes_call=False)
     if life.state in ("acknowledged", "normal"):

@@ -12,7 +12,7 @@ FLOOD_BEGINS = 10
 """A flood begins with more alarms than this in one window."""
 FLOOD_ENDS = 5
 """It ends with the first window that has fewer than this."""
-STANDING = DAY
+LONG_LASTING = DAY
 CHATTER_COUNT = 3
 CHATTER_WINDOW = 6 * HOUR
 """The usual three in a minute cannot happen here, where a limit has a delay of ten minutes."""
@@ -20,7 +20,7 @@ _MOST_FREQUENT = 10
 
 
 def performance(alarms: Iterable[Alarm], start: int, end: int) -> Record:
-    """Measure the alarms raised from ``start`` up to ``end``, and those still standing then.
+    """Measure the alarms raised from ``start`` up to ``end``, and those still active then.
 
     An alarm that is suppressed or out of service loads nobody, and is not counted.
     """
@@ -43,7 +43,7 @@ def performance(alarms: Iterable[Alarm], start: int, end: int) -> Record:
         "per_day": len(raised) * DAY / max(end - start, 1),
         "most_in_10_minutes": max(windows.values(), default=0),
         "floods": _floods(windows),
-        "standing": [alarm.record() for alarm in shown if _stands(alarm, end)],
+        "standing": [alarm.record() for alarm in shown if _lasts_long(alarm, end)],
         "chattering": [row for row, times in ranked if _chatters(times)],
         "most_frequent": [row for row, _ in ranked[:_MOST_FREQUENT]],
     }
@@ -66,9 +66,9 @@ def _floods(windows: Counter[int]) -> list[Record]:
     return floods
 
 
-def _stands(alarm: Alarm, end: int) -> bool:
+def _lasts_long(alarm: Alarm, end: int) -> bool:
     raised, cleared = alarm.finding.raised_at, alarm.cleared_at
-    return end - raised > STANDING and (cleared is None or cleared > end)
+    return end - raised > LONG_LASTING and (cleared is None or cleared > end)
 
 
 def _chatters(times: Sequence[int]) -> bool:

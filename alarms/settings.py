@@ -26,7 +26,7 @@ def web_address(url: str) -> SplitResult:
 def _public_address(url: str) -> str:
     if not url.startswith("http") or web_address(url).username is not None:
         raise InputError(
-            "only an http:// or https:// address with no password may stand in the plant file: "
+            "only an http:// or https:// address with no password may be in the plant file: "
             "name a variable or a file that holds it, with url_env or url_file"
         )
     return url

@@ -48,7 +48,7 @@ def number(text: str) -> float:
     plain = re.sub(r"[\s_'](?=\d{3})", "", text.strip()).replace("−", "-")
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", plain):
         raise ValueError(
-            f"the comma in {quoted(text.strip())} could be a decimal mark or part thousands; "
+            f"the comma in {quoted(text.strip())} could mark decimals or thousands; "
             f"write {plain.replace(',', '')} or {plain.replace(',', '.')}"
         )
     if re.fullmatch(r"[+-]?\d{1,3}(,\d{3})+(\.\d*)?", plain) and not re.match(r"[+-]?0", plain):

@@ -26,9 +26,10 @@ def test_each_link_within_the_project_has_its_target(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_readme_links_to_every_page():
-    readme = PAGES[0].read_text()
-    assert [page for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in readme] == []
+def test_the_readme_leads_to_every_page():
+    """The models' pages are listed with their kinds."""
+    links = PAGES[0].read_text() + (ROOT / "docs/kinds.md").read_text().replace("](", "](docs/")
+    assert [page for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in links] == []
 
 
 def test_the_public_names_exist():

@@ -88,7 +88,7 @@ class Ledger:
         ``past`` says why, and what is too old to be changed.
         What happened before ``notify_since``, in the data's time, is history and notifies
         nobody; with ``None`` everything is. With ``live`` the conclusions are those of the present,
-        so what still stands is news however old. An asset with nothing changed costs no I/O.
+        so what is still active is news however old. An asset with nothing changed costs no I/O.
         """
         found, advised = _by_asset(findings), _by_asset(advice)
         past = past or Recomputation()

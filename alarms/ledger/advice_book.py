@@ -13,6 +13,7 @@ from alarms.ledger.event_book import EventBook, LoggedEvent
 from alarms.ledger.matching import Span
 from alarms.ledger.recomputation import Recomputation
 from alarms.lifecycle import RefusedError
+from alarms.names import advice_name
 from alarms.reasons import Reason, ending_record, why_advice_ended
 from alarms.records import Record, advice_record, moment
 from twin.asset import Event, EventType
@@ -31,19 +32,6 @@ _MAINTENANCE: dict[Action, EventType] = {
     "calibrate": "calibration",
     "overhaul": "overhaul",
     "change_cartridges": "overhaul",
-}
-_INSTRUCTIONS: dict[Action, str] = {
-    "clean": "Plan a cleaning",
-    "swap_rotor": "Swap to the {rotor} rotor",
-    "confirm_swap": "Was the {rotor} rotor put in?",
-    "inspect": "Plan an inspection",
-    "calibrate": "Check an instrument",
-    "design_rotor": "Have a rotor made",
-    "replace_membranes": "Replace the membranes",
-    "overhaul": "Plan an overhaul",
-    "change_cartridges": "Change the cartridges",
-    "retrofit": "Consider a retrofit",
-    "adjust": "Adjust the operating point",
 }
 
 
@@ -79,15 +67,12 @@ class LoggedAdvice:
 
     @property
     def title(self) -> str:
-        rotor = f" ({self.advice.rotor})" if self.advice.rotor else ""
-        return f"{self.advice.asset}: {self.advice.action.replace('_', ' ')}{rotor}"
+        return f"{self.advice.asset}: {self.instruction}"
 
     @property
     def instruction(self) -> str:
         """What to do, in a few words."""
-        action = self.advice.action
-        words = _INSTRUCTIONS.get(action) or action.replace("_", " ").capitalize()
-        return words.format(rotor=self.advice.rotor)
+        return advice_name(self.advice)
 
     def record(self) -> Record:
         return {

@@ -45,7 +45,7 @@ class AlarmBook:
         return self._where(f"{states} AND asset = coalesce(?, asset) {order}", asset, limit)
 
     def present(self) -> list[Alarm]:
-        """Those that stand, and those on the shelf."""
+        """Those that are active, and those on the shelf."""
         return self._where(_PRESENT)
 
     def own(self) -> list[Alarm]:
@@ -129,7 +129,7 @@ class AlarmBook:
         indicator: str = "service",
         severity: Severity = "warning",
     ) -> None:
-        """Raise an alarm of the service's own, or bring the standing one up to date."""
+        """Raise an alarm of the service's own, or bring the active one up to date."""
         with self._db.transaction():
             now, alarm = self._db.now(), self._own(cause, asset, indicator)
             old = (

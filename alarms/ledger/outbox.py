@@ -11,7 +11,7 @@ from twin.frame import MINUTE, SECOND
 FIRST_RETRY = 10 * SECOND
 LONGEST_RETRY = 10 * MINUTE
 LEASE = MINUTE
-"""How long a sender has a letter to itself. If it dies, the letter is sent again after this."""
+"""How long a sender has a notification to itself. If it dies, another sends it after this."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Outbox:
         self._db = database
 
     def post(self, channel: str, subject: str, occasion: str, body: Record) -> None:
-        """Queue a letter, unless that channel has had one on this subject and occasion."""
+        """Queue a notification, unless that channel has had one on this subject and occasion."""
         now = self._db.now()
         self._db.run(
             "INSERT OR IGNORE INTO outbox VALUES (NULL, ?, ?, ?, 'waiting', ?, ?, 0, NULL, ?)",
@@ -38,12 +38,12 @@ class Outbox:
         )
 
     def posted(self, subject: str) -> dict[tuple[str, str], Record]:
-        """Each letter ever queued on a subject, oldest first, by channel and occasion."""
+        """Each notification ever queued on a subject, oldest first, by channel and occasion."""
         sql = "SELECT channel, occasion, body FROM outbox WHERE subject = ? ORDER BY id"
         return {(c, o): orjson.loads(body) for c, o, body in self._db.rows(sql, subject)}
 
     def claim(self, channel: str) -> Notification | None:
-        """Take the oldest letter that is due. Those on one subject keep their order."""
+        """Take the oldest notification that is due. Those on one subject keep their order."""
         with self._db.transaction():
             now = self._db.now()
             rows = self._db.rows(
@@ -62,7 +62,7 @@ class Outbox:
         self._close(notification, "sent", "notified", notification.channel)
 
     def failed(self, notification: Notification, error: str, patience: int) -> None:
-        """Try again after a growing pause, until the letter is ``patience`` ms old."""
+        """Try again after a growing pause, until the notification is ``patience`` ms old."""
         now = self._db.now()
         pause = min(FIRST_RETRY * 2**notification.attempts, LONGEST_RETRY)
         sql = "UPDATE outbox SET attempts = attempts + 1, due_at = ?, error = ? WHERE id = ?"
@@ -78,7 +78,7 @@ class Outbox:
         self._db.run(sql, channel)
 
     def waiting(self) -> dict[str, tuple[int, int, str | None]]:
-        """For each channel with a queue: its length, its oldest letter's time, its last error."""
+        """For each channel with a queue: its length, since when it waits, and its last error."""
         rows = self._db.rows(
             "SELECT channel, count(*), min(queued_at), max(error) FROM outbox "
             "WHERE state = 'waiting' GROUP BY channel"

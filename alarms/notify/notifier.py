@@ -31,7 +31,7 @@ _log = logging.getLogger(__name__)
 
 
 class Notifier:
-    """Any number may run on one ledger: the outbox takes each letter once and lends it to one."""
+    """Any number may run on one ledger: the outbox lends each notification to only one."""
 
     def __init__(
         self,
@@ -163,7 +163,7 @@ class Notifier:
                 if notices:
                     channel.keep_firing(notices)
             except DeliveryError as error:
-                _log.warning("could not remind %r of the standing alarms: %s", name, error)
+                _log.warning("could not remind %r of the active alarms: %s", name, error)
 
     def _watch_queues(self) -> None:
         book, waiting = self._ledger.alarms, self._ledger.outbox.waiting()

@@ -7,8 +7,9 @@ from datetime import date, datetime
 
 import numpy as np
 
+from alarms.names import advice_name
 from dashboards.monthly.data import MEASURES, Amount, AssetMonth, MonthlyReport
-from dashboards.report.data import action, fault, words
+from dashboards.report.data import fault, words
 from twin.frame import to_datetime
 from twin.spec.quantities import Quantity
 from twin.spec.totals import Total
@@ -188,7 +189,7 @@ class Tables:
             [
                 self._clock(each.outcome.done_at).date(),
                 each.advice.asset,
-                action(each.advice),
+                advice_name(each.advice),
                 sentence(words(each.outcome.verdict)),
                 Number(each.running_days, 1),
                 *map(Number, (each.promised, each.saved, each.spent)),

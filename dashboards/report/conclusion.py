@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboards.report.data import ReportData, action, counted, fault, judged_rows, words
+from alarms.names import advice_name
+from dashboards.report.data import ReportData, counted, fault, judged_rows, words
 from twin.engine.diagnose.wording import listing
 from twin.frame import DAY
 from twin.spec.kind import Kind, Role
@@ -17,8 +18,8 @@ _MOST_NAMED = 3
 _STALE = 7 * DAY
 _LEARNING = "the twin is still learning what is normal, and needs more days of readings"
 _MEANINGS = {
-    "sensor_fault": "An instrument reads wrong, and the equipment may be sound",
-    "ageing": "A notice, and no fault: no cleaning brings this back",
+    "sensor_fault": "An instrument reads wrong, and the equipment may be healthy",
+    "ageing": "This is normal ageing, not a fault, and no cleaning reverses it",
     "rapid_ageing": "Even when clean, it declines much faster than makers allow",
     "unknown": "Something has changed, and the readings cannot tell what",
 }
@@ -199,11 +200,13 @@ class Conclusion:
             return Problem(finding, meaning, finding.latest)
         size = self._size(finding.asset, name)
         if now.state == "held":
-            size += " That figure rests on a suspect sensor, so the alarm is held as it was."
+            size += " That figure depends on a suspect sensor, so the alarm is held as it was."
         elif now.forecast:
-            size += f" At this rate it gets there about {report.date(now.forecast.expected)}."
+            size += (
+                f" At this rate it reaches the limit about {report.date(now.forecast.expected)}."
+            )
         elif now.state == "normal":
-            size += " That would raise no alarm today, but this one has yet to clear."
+            size += " That would raise no alarm today, but this one has not ended yet."
         return Problem(finding, meaning, size)
 
     def _task(self, advice: Advice) -> Task:
@@ -217,7 +220,7 @@ class Conclusion:
             when = f"by {self._report.date(due)}"
         else:
             when = f"now, due since {self._report.date(due)}" if self._end - due > _STALE else "now"
-        return Task(advice, action(advice), due, when, self._money(advice))
+        return Task(advice, advice_name(advice), due, when, self._money(advice))
 
     def _money(self, advice: Advice) -> str:
         known = {key: value for key, value in advice.details.items() if value is not None}

@@ -4,30 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import get_args
 
+from alarms.names import cause_name
 from twin.asset import Asset, Event
 from twin.spec.display import Display
 from twin.spec.kind import Indicator, Role
 from twin.spec.outcome import Verdict
 from twin.verdicts import Advice, Cleaning, Finding, Forecast, Outcome, Status, YearTotal
 
-_FAULTS = {
-    "below_rating": "a rotor below its rating",
-    "feed_water": "changed feed water",
-    "no_data": "missing data",
-    "sensor_fault": "sensor fault",
-    "unknown": "unexplained drift",
-    "high_limit": "high reading",
-    "low_limit": "low reading",
-}
 _STATES = {"past_limit": "past limit", "cannot_tell": "cannot tell"}
-_ACTIONS = {
-    "design_rotor": "Order a new rotor",
-    "replace_membranes": "Replace the membranes",
-    "calibrate": "Check an instrument",
-    "adjust": "Adjust a setting",
-    "change_cartridges": "Change the cartridges",
-    "retrofit": "Consider a retrofit",
-}
 
 
 def words(name: str) -> str:
@@ -56,17 +40,7 @@ def signed(change: float | None, unit: str) -> str:
 
 
 def fault(finding: Finding) -> str:
-    return _FAULTS.get(finding.cause, words(finding.cause))
-
-
-def action(advice: Advice) -> str:
-    if advice.action == "swap_rotor":
-        return f"Swap to the {advice.rotor} rotor"
-    if advice.action == "confirm_swap":
-        return f"Was the {advice.rotor} rotor put in?"
-    if advice.action == "clean" and "train" in advice.details:
-        return f"Clean {advice.details['train']} first"
-    return _ACTIONS.get(advice.action, words(advice.action).capitalize())
+    return cause_name(finding.cause)
 
 
 @dataclass(frozen=True)
@@ -134,7 +108,7 @@ class ReportData:
         worst: str = finding.severity
         if finding.critical_at and self.date(finding.critical_at) != self.date(finding.raised_at):
             worst = f"critical from {self.date(finding.critical_at)}"
-        end = f"cleared {self.date(finding.cleared_at)}" if finding.cleared_at else "standing"
+        end = f"ended {self.date(finding.cleared_at)}" if finding.cleared_at else "active"
         return f"{worst}, {end}"
 
     def interval(self, forecast: Forecast) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from alarms.names import advice_name
 from alarms.records import one_line
 from dashboards.report import data as wording
 from twin.engine.diagnose.wording import listing
@@ -23,9 +24,10 @@ def template(package: str, name: str) -> jinja2.Template:
         lstrip_blocks=True,
         finalize=_printable,
     )
-    for word in "action", "fault", "number", "signed", "words":
+    for word in "fault", "number", "signed", "words":
         environment.filters[word] = getattr(wording, word)
     environment.filters |= {
+        "advice_name": advice_name,
         "converted": _converted,
         "fixed": _fixed,
         "keys": _keys,

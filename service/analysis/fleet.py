@@ -34,7 +34,7 @@ class Done:
     until: str
     alarms: int
     advice: int
-    """``alarms`` and ``advice`` count what still stands."""
+    """``alarms`` and ``advice`` count what is still active."""
     headline: str
     warnings: list[str]
 
@@ -82,18 +82,18 @@ def _replay(job: Job) -> Done:
     with read_files(plant, files) as readings:
         traces = Traces(plant.assets, readings.span)
         analysis = analyze(plant, readings, [traces] if job.with_report else [])
-    account, results = analysis.account(), {".json": analysis.json()}
+    report, results = analysis.account(), {".json": analysis.json()}
     if job.with_report:
         from dashboards.report.page import render
 
-        results[".html"] = render(account, traces, files)
+        results[".html"] = render(report, traces, files)
     return Done(
         results,
-        until=account.date(account.span[1]),
-        alarms=len(account.active),
-        advice=len(account.current),
-        headline=Conclusion(account).headline,
-        warnings=list(account.warnings),
+        until=report.date(report.span[1]),
+        alarms=len(report.active),
+        advice=len(report.current),
+        headline=Conclusion(report).headline,
+        warnings=list(report.warnings),
     )
 
 

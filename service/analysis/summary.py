@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from textwrap import wrap
 
+from alarms.names import advice_name
 from alarms.records import one_line
 from dashboards.report import Conclusion
-from dashboards.report.data import action, fault, number, signed, words
+from dashboards.report.data import fault, number, signed, words
 from service.analysis.replay import Analysis
 from twin.verdicts import Finding, Status
 
@@ -19,93 +20,93 @@ _TIE = "\0"
 
 class Summary:
     def __init__(self, analysis: Analysis) -> None:
-        self._account = analysis.account()
+        self._report = analysis.account()
 
     def __str__(self) -> str:
         return "\n".join(self._lines())
 
     def _lines(self) -> Iterator[str]:
-        account = self._account
-        first, last = map(account.date, account.span)
-        yield from wrapped(f"{account.plant}, {first} to {last}")
-        for line in account.reading.split("\n"):
+        report = self._report
+        first, last = map(report.date, report.span)
+        yield from wrapped(f"{report.plant}, {first} to {last}")
+        for line in report.reading.split("\n"):
             yield from wrapped(line, hanging=4)
-        for name, status in account.statuses.items():
+        for name, status in report.statuses.items():
             yield from ("", *self._asset(name, status))
-        if account.findings:
-            standing = len(account.active)
+        if report.findings:
+            active = len(report.active)
             yield from (
                 "",
-                f"Alarms: {standing:,} standing, {len(account.findings) - standing:,} cleared",
+                f"Alarms: {active:,} active, {len(report.findings) - active:,} ended",
             )
-        for finding in account.findings:
+        for finding in report.findings:
             yield from self._alarm(finding)
-        if account.followed:
+        if report.followed:
             yield from ("", "What advice gave", *self._outcomes())
         yield from ("", *self._conclusion())
 
     def _outcomes(self) -> Iterator[str]:
-        account = self._account
-        for advice, outcome in account.followed:
-            title = f"{account.date(outcome.done_at)}  {advice.asset}: {action(advice)}"
+        report = self._report
+        for advice, outcome in report.followed:
+            title = f"{report.date(outcome.done_at)}  {advice.asset}: {advice_name(advice)}"
             yield from wrapped(title, 2, _UNDER_DATE - 2)
             yield from wrapped(outcome.summary, _UNDER_DATE)
-        yield from wrapped(account.year(), 2)
+        yield from wrapped(report.year(), 2)
 
     def _asset(self, name: str, status: Status) -> Iterator[str]:
-        account = self._account
-        yield from wrapped(f"{name} ({account.assets[name].kind.title})")
-        yield from wrapped(account.summary(name), 2)
+        report = self._report
+        yield from wrapped(f"{name} ({report.assets[name].kind.title})")
+        yield from wrapped(report.summary(name), 2)
         if status.state == "no_data":
             return
-        yield from wrapped(account.rows(name), 2, 2)
+        yield from wrapped(report.rows(name), 2, 2)
         if status.cannot_judge:
             lacking = ", ".join(map(words, status.cannot_judge))
             yield from wrapped(f"Not judged (`desaltwin check` says why): {lacking}.", 2, 2)
         yield from self._indicators(name, status)
-        if energy := account.energy(name):
+        if energy := report.energy(name):
             yield from (f"  {line}" for line in columns(energy, "<>>>"[: len(energy[0])]))
         if status.cleanings:
             yield "  Cleanings (* recognised from the data), from before to after:"
         for done in status.cleanings:
-            day = f"{account.date(done.time)}{' ' if done.recorded else '*'}"
-            yield from wrapped(f"{day} {account.restored(name, done) or 'not known'}", 4, 12)
+            day = f"{report.date(done.time)}{' ' if done.recorded else '*'}"
+            yield from wrapped(f"{day} {report.restored(name, done) or 'not known'}", 4, 12)
 
     def _indicators(self, asset: str, status: Status) -> Iterator[str]:
-        account, rows = self._account, [["", "when clean", "latest", "", "change", "limit", ""]]
+        report, rows = self._report, [["", "when clean", "latest", "", "change", "limit", ""]]
         for name, now in status.indicators.items():
-            state, declared = account.state(asset, name), account.assets[asset].kind.indicator[name]
+            state, declared = report.state(asset, name), report.assets[asset].kind.indicator[name]
             values = number(now.baseline, declared), number(now.value, declared), now.unit
-            change = signed(now.change, now.change_unit), account.limit(asset, name)
+            change = signed(now.change, now.change_unit), report.limit(asset, name)
             calm = now.state in ("normal", "learning")
             rows.append([words(name), *values, *change, state if calm else state.upper()])
         if len(rows) > 1:
             yield from (f"  {line}" for line in columns(rows, "<>><>><"))
         states = {now.state for now in status.indicators.values()}
         if "held" in states:
-            yield "  HELD: it rests on a suspect sensor, so nothing is concluded from it."
+            yield "  HELD: it depends on a suspect sensor, so it is not judged."
         if "cannot_tell" in states:
             yield "  CANNOT TELL: its error is wider than its limit. The conclusion says why."
-        for sentence in account.ageing(asset):
+        for sentence in report.ageing(asset):
             yield from wrapped(sentence, 2, 2)
         forecasts = any(now.forecast for now in status.indicators.values())
         if not forecasts and states & {"normal", "drifting"}:
             yield "  No trend towards a limit."
         for name, now in status.indicators.items():
             if now.forecast:
-                date, interval = account.date(now.forecast.expected), account.interval(now.forecast)
+                date, interval = report.date(now.forecast.expected), report.interval(now.forecast)
                 outlook = f"The {words(name)} reaches its limit about {date} (80 %: {interval})."
                 yield from wrapped(outlook, 2, 2)
 
     def _alarm(self, finding: Finding) -> Iterator[str]:
-        account = self._account
-        course = account.course(finding).replace("standing", "STANDING")
-        title = f"{account.date(finding.raised_at)}  {finding.asset}: {fault(finding)} ({course})"
+        report = self._report
+        course = report.course(finding).replace("active", "ACTIVE")
+        title = f"{report.date(finding.raised_at)}  {finding.asset}: {fault(finding)} ({course})"
         yield from wrapped(title, 2, _UNDER_DATE - 2)
         yield from wrapped(finding.evidence, _UNDER_DATE)
 
     def _conclusion(self) -> Iterator[str]:
-        conclusion = Conclusion(self._account)
+        conclusion = Conclusion(self._report)
         yield "-" * WIDTH
         yield from wrapped(conclusion.headline)
         yield from wrapped(" ".join(conclusion.remarks))

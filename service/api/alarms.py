@@ -157,7 +157,7 @@ def alarm_metrics(
     start: Annotated[Moment | None, Query(description="By default 30 days before `end`.")] = None,
     end: Annotated[Moment | None, Query(description="By default now.")] = None,
 ) -> Record:
-    """The rate, floods, and standing and chattering alarms, after ISA-18.2."""
+    """The rate, floods, and long-lasting and chattering alarms, after ISA-18.2."""
     until = from_datetime(end) if end else service.ledger.now()
     since = from_datetime(start) if start else until - 30 * DAY
     if since >= until:

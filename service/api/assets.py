@@ -1,4 +1,4 @@
-"""The plant, and how each of its assets stands."""
+"""The plant, and the state of each of its assets."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from alarms.lifecycle import RANK
+from alarms.names import CAUSES
 from alarms.records import Record, event_record
 from ingest.stores import READINGS
 from service.api.access import Operator
@@ -42,6 +43,8 @@ class Plant(Answer):
     units: Units
     conversions: dict[str, Conversion]
     """How a page shows each of the API's units. One that is not listed is shown as it is."""
+    cause_names: dict[str, str]
+    """What people call the causes whose key is not their name."""
     largest_upload: int
     """In bytes."""
     simulated: bool
@@ -114,7 +117,7 @@ class Asset(Answer):
     recomputing: bool
     """The twin is working through history, and this status is from before it began."""
     alarms: int
-    """How many stand, and are neither shelved nor suppressed."""
+    """How many are active, and neither shelved nor suppressed."""
     severity: Severity | None
     """Of the worst of those."""
     out_of_service: OutOfService | None
@@ -157,10 +160,10 @@ class NotInService(InService):
 
 
 def _records(service: Parts, names: Iterable[str]) -> list[Record]:
-    idle, standing = service.ledger.alarms.out_of_service(), defaultdict(list)
+    idle, active = service.ledger.alarms.out_of_service(), defaultdict(list)
     for alarm in service.ledger.alarms.present():
         if alarm.life.annunciated:
-            standing[alarm.finding.asset].append(alarm.life.worst)
+            active[alarm.finding.asset].append(alarm.life.worst)
     records = []
     for name in names:
         asset, group = find_asset(service, name), service.runner.group_of[name]
@@ -171,8 +174,8 @@ def _records(service: Parts, names: Iterable[str]) -> list[Record]:
                 "title": asset.kind.title,
                 "recomputing": group.recomputing,
                 "pending_work": list(map(event_record, group.pending_work(name))),
-                "alarms": len(standing[name]),
-                "severity": max(standing[name], key=RANK.__getitem__, default=None),
+                "alarms": len(active[name]),
+                "severity": max(active[name], key=RANK.__getitem__, default=None),
                 "out_of_service": idle.get(name),
                 "links": {link: other.name for link, other in asset.links.items()},
             }
@@ -201,6 +204,7 @@ def get_plant(service: Service) -> Plant:
         currency=plant.prices.currency,
         units=plant.display.units,
         conversions={k: Conversion(**vars(to)) for k, to in plant.display.conversions.items()},
+        cause_names=CAUSES,
         largest_upload=uploads.LARGEST,
         simulated=service.site.simulated,
     )

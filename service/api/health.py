@@ -101,7 +101,7 @@ class _Figures(Collector):
             if alarm.life.annunciated
         )
         labels = ["asset", "cause", "severity"]
-        gauge = GaugeMetricFamily("desaltwin_alarms", "Standing alarms", labels=labels)
+        gauge = GaugeMetricFamily("desaltwin_alarms", "Active alarms", labels=labels)
         for values, count in alarms.items():
             gauge.add_metric(values, count)
         yield gauge

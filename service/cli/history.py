@@ -28,7 +28,7 @@ def import_files(
     influx: InfluxOption = None,
     data_dir: DataDirOption = None,
 ) -> None:
-    """Load history into the store. The service may be running; history notifies nobody."""
+    """Load readings into the store. The service may be running; only recent ones notify."""
     from ingest.stores.store import wall_clock
     from service.site import Site
     from service.site.edits import note_units

@@ -81,7 +81,7 @@ FIGURES = {
     "twin_idle_seconds": "Since the twin last advanced, or found nothing to do",
     "twin_lag_seconds": "The longest that any group waits for slow readings",
     "twin_recomputing_groups": "Groups of assets that are working through history",
-    "alarms_standing": "Alarms that stand, and are neither shelved nor suppressed",
+    "alarms_standing": "Active alarms that are neither shelved nor suppressed",
     "notifications_waiting": "Notifications in the outbox",
     "broker_connected": "1 while subscribed at the broker",
     "messages_received_total": "Messages made durable",

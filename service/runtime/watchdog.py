@@ -41,20 +41,20 @@ class Watchdog:
     def check(self) -> None:
         book, now = self._parts.ledger.alarms, self._parts.ledger.now()
         self._parts.disk.check(now)
-        standing = {
+        raised = {
             (alarm.finding.cause, alarm.finding.asset): alarm.finding.raised_at
             for alarm in book.own()
             if alarm.finding.cause in _REMEDIES
         }
-        silent = {asset: since for (cause, asset), since in standing.items() if cause == NO_DATA}
-        unused = {asset for cause, asset in standing if cause == ROWS_LEFT_OUT}
+        silent = {asset: since for (cause, asset), since in raised.items() if cause == NO_DATA}
+        unused = {asset for cause, asset in raised if cause == ROWS_LEFT_OUT}
         each = *troubles(self._parts), *self._silent(silent), *self._left_out(unused)
         found = {(trouble.cause, trouble.asset): trouble for trouble in each}
         self._since = {key: self._since.get(key, now) for key in found}
         with self._parts.ledger.transaction():
             for key, (cause, evidence, asset) in found.items():
                 delay = self._parts.runner.interval if cause in _PASSING else 0
-                if key not in standing and now - self._since[key] >= delay:
+                if key not in raised and now - self._since[key] >= delay:
                     book.raise_own(
                         cause,
                         evidence,
@@ -63,7 +63,7 @@ class Watchdog:
                         indicator=_indicator(cause),
                         severity="critical" if cause in _CRITICAL else "warning",
                     )
-            for cause, asset in standing.keys() - found.keys():
+            for cause, asset in raised.keys() - found.keys():
                 book.clear_own(cause, asset=asset, indicator=_indicator(cause))
 
     def _left_out(self, active: set[str]) -> Iterator[Trouble]:
@@ -79,15 +79,15 @@ class Watchdog:
             if holds:
                 yield Trouble(ROWS_LEFT_OUT, runner.status(name).summary, name)
 
-    def _silent(self, standing: dict[str, int]) -> Iterator[Trouble]:
+    def _silent(self, raised: dict[str, int]) -> Iterator[Trouble]:
         """An alarm is active until something is heard, even across a restart."""
         silence, reporting_intervals = self._silence, self._silence.reporting_intervals
         heard = {
             name: reporting.advanced_at or 0 for name, reporting in reporting_intervals.items()
         }
         heard[PLANT] = max(heard.values(), default=0)
-        still = [name for name, since in standing.items() if heard.get(name, since + 1) <= since]
-        if PLANT in standing and PLANT not in still:
+        still = [name for name, since in raised.items() if heard.get(name, since + 1) <= since]
+        if PLANT in raised and PLANT not in still:
             # The others may be a little slower to come back.
             silence.begin_again(heard[PLANT])
         overdue = [] if PLANT in still else silence.overdue()

@@ -55,7 +55,7 @@ class WatermarkPolicy:
         """The last time that the twin may take. A clock that is ahead must not drag it along."""
         while self._delays and (oldest := next(iter(self._delays))) < now - _DELAYS_REMEMBERED:
             del self._delays[oldest]
-        # A delay that happened only once is no habit.
+        # A delay that happened only once is not waited for.
         usual_delay = nlargest(2, [0, 0, *self._delays.values()])[1]
         self.lag = self._least_lag + round(usual_delay * _MARGIN)
         settled = self._newest[max(bisect_right(self._seen_at, now - self.lag) - 1, 0)]

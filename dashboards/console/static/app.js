@@ -70,9 +70,9 @@ function content() {
 }
 
 function draw() {
-  const calling = live.alarms.filter(unanswered).length;
+  const waiting = live.alarms.filter(unanswered).length;
   const names = [visit.page.title, live.plant?.name ?? "desaltwin"];
-  document.title = `${calling ? `(${calling}) ` : ""}${names.join(" · ")}`;
+  document.title = `${waiting ? `(${waiting}) ` : ""}${names.join(" · ")}`;
   document.body.classList.toggle("stale", live.disconnected);
   keepingFocus(() => {
     paint(document.getElementById("bar"), bar(visit.section));

@@ -51,7 +51,7 @@ class LogSheet:
     ) -> Entry:
         """Raises ``QueriedError`` for an impossible value, or an unlikely one not ``confirmed``."""
         with self._lock:
-            old = None if corrects is None else self._standing(corrects)
+            old = None if corrects is None else self._not_withdrawn(corrects)
             entry = Entry(self._entries.next_id(), time, dict(values), text(note, "note"), by)
             if old:
                 entry = replace(entry, id=old.id, entered_by=old.entered_by, corrected_by=by)
@@ -68,13 +68,13 @@ class LogSheet:
 
     def withdraw(self, number: int, by: str) -> None:
         with self._lock:
-            old = self._standing(number)
+            old = self._not_withdrawn(number)
             self._replace(old, None)
             said = self._difference(None, old)[:LONGEST_TEXT]
             self._entries.save(replace(old, withdrawn=True), "withdrawn", by, said)
             self._follow(old, None)
 
-    def _standing(self, number: int) -> Entry:
+    def _not_withdrawn(self, number: int) -> Entry:
         if (entry := self._entries.get(number)).withdrawn:
             raise RefusedError(f"entry {number} has been withdrawn")
         return entry

@@ -94,7 +94,7 @@ def enter_mondays_round(page, service, errors):
 
     lines = mail(service, "north: fouling")
     assert [line.partition(":")[0] for line in lines[:2]] == ["What to do", "By when"]
-    advice = " ".join(mail(service, "Advice.*north: clean"))
+    advice = " ".join(mail(service, "Advice.*north: Plan a cleaning"))
     assert " psi" in advice
     assert " bar" not in advice
 

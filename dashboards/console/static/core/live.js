@@ -1,4 +1,4 @@
-// What every page knows: who is signed in, and how the plant stands.
+// What every page knows: who is signed in, and the plant's state.
 
 import { get, getAsset, request } from "./api.js";
 import { loadKind } from "./kinds.js";

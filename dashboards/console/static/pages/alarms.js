@@ -18,7 +18,7 @@ const REPEATS = [ASSET, CAUSE, ["Indicator", (row) => words(row.indicator)], ALA
 
 function present() {
   const alarms = byUrgency(live.alarms);
-  const silenced = alarms.filter((alarm) => !ui.calls(alarm));
+  const silenced = alarms.filter((alarm) => !ui.needsAttention(alarm));
   const idle = live.assets.filter((asset) => asset.out_of_service);
   const columns = [
     ["Asset", (asset) => ui.assetLink(asset.name)],
@@ -28,7 +28,7 @@ function present() {
     ["Action", serviceButton, "numeric"],
   ];
   return [
-    ui.panel("Present alarms", ui.list(alarms.filter(ui.calls).map(alarmRow), "No alarm stands.")),
+    ui.panel("Present alarms", ui.list(alarms.filter(ui.needsAttention).map(alarmRow), "No alarm is active.")),
     silenced.length > 0 && ui.panel("Silenced", ui.list(silenced.map(alarmRow))),
     idle.length > 0 &&
       ui.panel(
@@ -56,7 +56,7 @@ function performance(metrics) {
     h(
       "div.halves",
       ui.panel(
-        "Standing for over a day",
+        "Active for over a day",
         ui.table([ASSET, CAUSE, ["For", age, "numeric"]], metrics.standing, "None."),
       ),
       ui.panel("Most frequent", ui.table(REPEATS, metrics.most_frequent, "No alarm was raised.")),

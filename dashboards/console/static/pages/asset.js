@@ -51,7 +51,7 @@ function notices(asset) {
       ),
     ),
     recomputing &&
-      h("p.notice", "The twin is working through history. This is how things stood before."),
+      h("p.notice", "The twin is working through history. This page shows the state from before that."),
   ];
 }
 

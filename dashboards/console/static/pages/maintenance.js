@@ -96,7 +96,7 @@ export const openMaintenance = () => ({
   view: (events) => [
     heading(
       "Maintenance",
-      "The twin goes by this log, and recomputes from an entry in the past.",
+      "The twin uses this log, and recomputes from an entry in the past.",
       recorder(),
     ),
     panel("Log", log(events)),

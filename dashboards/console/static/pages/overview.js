@@ -20,7 +20,7 @@ function verdict(alarms) {
   const { assets } = live;
   if (assets.every(hasNoData) && live.feeds.some((feed) => feed.last_reading))
     return "No current data";
-  const troubled = new Set(alarms.filter(ui.standing).map((alarm) => alarm.asset));
+  const troubled = new Set(alarms.filter(ui.isActive).map((alarm) => alarm.asset));
   if (troubled.has("")) return "The plant needs attention";
   if (troubled.size) {
     return `${troubled.size} of ${count(assets.length, "asset")} ${troubled.size > 1 ? "need" : "needs"} attention`;
@@ -31,7 +31,7 @@ function verdict(alarms) {
   if (unwatched) return `No current data for ${unwatched} of ${count(assets.length, "asset")}`;
   if (assets.every(({ baseline }) => !baseline)) return "Learning what is normal";
   const blurred = assets.filter(cannotTell).length;
-  return blurred ? `No alarm, but it cannot tell for ${count(blurred, "asset")}` : "No alarm stands";
+  return blurred ? `No alarm, but it cannot tell for ${count(blurred, "asset")}` : "No alarm is active";
 }
 
 function tally(alarms) {
@@ -39,7 +39,7 @@ function tally(alarms) {
   const inState = (state, text) =>
     some(live.assets, (asset) => asset.state === state && !asset.out_of_service, text);
   const parts = [
-    some(alarms, (alarm) => ui.standing(alarm) && alarm.severity === "critical", "critical"),
+    some(alarms, (alarm) => ui.isActive(alarm) && alarm.severity === "critical", "critical"),
     some(alarms, ui.unanswered, "unacknowledged"),
     some(live.alarms, (alarm) => alarm.state === "shelved", "shelved"),
   ].filter(Boolean);
@@ -62,7 +62,7 @@ function alarmLine(alarm) {
   const href = alarm.asset ? ui.route("assets", alarm.asset) : "#/alarms";
   return alarmItem(
     alarm,
-    ui.standing(alarm) && ui.symbol(alarm.severity),
+    ui.isActive(alarm) && ui.symbol(alarm.severity),
     h(
       "div.told",
       h("h3", h("a", { href }, `${alarm.asset || "Plant"}: ${causeOf(alarm)}`)),
@@ -129,7 +129,7 @@ function card(asset) {
 }
 
 function view() {
-  const alarms = byUrgency(live.alarms.filter(ui.calls));
+  const alarms = byUrgency(live.alarms.filter(ui.needsAttention));
   const cards = [...live.assets].sort((a, b) => rank(b) - rank(a)).map(card);
   const judged = live.assets.some(({ baseline }) => baseline);
   return [
@@ -138,7 +138,7 @@ function view() {
       "div.overview",
       h(
         "div.attention",
-        shortlist("Alarms", "#/alarms", alarms, alarmLine, "No alarm needs an answer."),
+        shortlist("Alarms", "#/alarms", alarms, alarmLine, "No alarm is active."),
         shortlist("Advice", "#/advice", byPriority(live.advice), adviceLine, "Nothing to advise."),
       ),
       h("div", h("ul.cards", { "aria-label": "Assets" }, cards), judged && scaleKey()),

@@ -113,7 +113,7 @@ function view([refused, unmapped]) {
       table(
         UNMAPPED,
         unmapped.slice(0, MOST_ROWS),
-        "Every tag that was heard belongs to an asset.",
+        "Every tag that has arrived belongs to an asset.",
       ),
       more,
     ),

@@ -53,7 +53,7 @@ function decision(advice, confirm, verb, done, text, props) {
   const question = () => ({
     title: `${advice.asset}: ${advice.title}`,
     text: timed
-      ? "The work enters the maintenance log, and the twin goes by it from then on."
+      ? "The work enters the maintenance log, and the twin uses it from then on."
       : text,
     fields: () => [noteField(), timed && whenField(advice.details.swapped_at)],
     confirm,

@@ -3,13 +3,13 @@
 import { post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { words } from "../core/format.js";
-import { changed, findAsset } from "../core/live.js";
+import { changed, findAsset, live } from "../core/live.js";
 import { minute } from "../core/time.js";
 import { history } from "./audit.js";
 import { ask, say } from "./dialog.js";
 import { noteField } from "./event.js";
 import { operatorButton } from "./sign-in.js";
-import { assetLink, badge, calls, field, select, standing, unanswered } from "./widgets.js";
+import { assetLink, badge, needsAttention, field, select, isActive, unanswered } from "./widgets.js";
 
 const SHELVES = [
   ["1", "1 hour"],
@@ -21,8 +21,7 @@ const SHELVES = [
 ];
 const PLAIN_CAUSES = ["high_limit", "low_limit", "no_data"];
 
-export const causeOf = ({ cause }) =>
-  cause === "unknown" ? "Drift of unknown cause" : words(cause);
+export const causeOf = ({ cause }) => words(live.plant.cause_names[cause] ?? cause);
 const subjectOf = (alarm) => alarm.sensor ?? alarm.indicator.replaceAll("_", " ");
 
 /** The worst first, and then the newest. Answering one does not move the next from under a finger. */
@@ -110,11 +109,11 @@ function handling(alarm) {
   }
 }
 
-/** Only an alarm that stands has colour, and only one that is unanswered is tinted. */
+/** Only an active alarm has colour, and only one that is unanswered is tinted. */
 export const alarmItem = (alarm, ...content) =>
   h(
     "li.row",
-    { key: alarm.id, tabindex: -1, class: standing(alarm) && `${alarm.severity} ${alarm.state}` },
+    { key: alarm.id, tabindex: -1, class: isActive(alarm) && `${alarm.severity} ${alarm.state}` },
     content,
   );
 
@@ -129,7 +128,7 @@ export function alarmRow(alarm) {
       "div.told",
       h(
         "div.title",
-        badge(words(severity), standing(alarm) && severity),
+        badge(words(severity), isActive(alarm) && severity),
         h("h3", assetLink(alarm.asset), `: ${causeOf(alarm)}`),
         h("span.quiet", `${subjectOf(alarm)} · ${span} · alarm ${alarm.id}`),
       ),
@@ -141,7 +140,7 @@ export function alarmRow(alarm) {
     h(
       "div.actions",
       acknowledgeButton(alarm),
-      calls(alarm) && operatorButton("Shelve", () => shelve(alarm)),
+      needsAttention(alarm) && operatorButton("Shelve", () => shelve(alarm)),
       state === "shelved" && operatorButton("Unshelve", () => unshelve(alarm)),
       !alarm.wrong &&
         state !== "retracted" &&

@@ -10,9 +10,9 @@ import { operatorButton } from "./sign-in.js";
 import { field, select } from "./widgets.js";
 
 const EFFECTS = {
-  cleaning: "The baseline stays, and the twin reports what the cleaning restored.",
+  cleaning: "A cleaning in place (CIP), or a wash. The twin then reports what it restored.",
   new_membranes: "The twin learns a new baseline.",
-  rotor_swap: "The twin goes by that rotor from then on.",
+  rotor_swap: "The twin uses that rotor from then on.",
   overhaul: "If it renews what the baseline describes, the twin learns a new one.",
   calibration: "For an instrument that was calibrated or replaced.",
   new_baseline: "The asset's condition from then on counts as healthy.",

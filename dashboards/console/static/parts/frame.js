@@ -6,12 +6,12 @@ import { kindOf } from "../core/kinds.js";
 import { comparable, live } from "../core/live.js";
 import { minute, second, zone } from "../core/time.js";
 import { signIn, signOut } from "./sign-in.js";
-import { button, calls, symbol, tabs } from "./widgets.js";
+import { button, needsAttention, symbol, tabs } from "./widgets.js";
 
 function alarmCount() {
-  const shown = live.alarms.filter(calls);
-  const calling = shown.filter((alarm) => alarm.state === "unacknowledged");
-  const worst = ["critical", "warning"].find((level) => calling.some((a) => a.severity === level));
+  const shown = live.alarms.filter(needsAttention);
+  const unacknowledged = shown.filter((alarm) => alarm.state === "unacknowledged");
+  const worst = ["critical", "warning"].find((level) => unacknowledged.some((a) => a.severity === level));
   return shown.length > 0 && h("span.count", symbol(worst), shown.length);
 }
 

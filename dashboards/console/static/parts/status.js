@@ -1,4 +1,4 @@
-// How an asset stands, and taking it out of service.
+// An asset's state, and taking it out of service.
 
 import { post } from "../core/api.js";
 import { count, words } from "../core/format.js";
@@ -6,7 +6,7 @@ import { hasNoData, live } from "../core/live.js";
 import { causeOf, byUrgency, reasonField } from "./alarm.js";
 import { ask } from "./dialog.js";
 import { operatorButton } from "./sign-in.js";
-import { badge, standing } from "./widgets.js";
+import { badge, isActive } from "./widgets.js";
 
 /** Whether its signals give any measure of the equipment's health. */
 function isJudged({ kind, indicators }) {
@@ -21,7 +21,7 @@ export const cannotTell = ({ indicators }) =>
 export function statusBadge(asset) {
   if (asset.out_of_service) return badge("Out of service");
   const alarms = byUrgency(live.alarms.filter((alarm) => alarm.asset === asset.name));
-  const [worst, ...others] = alarms.filter(standing);
+  const [worst, ...others] = alarms.filter(isActive);
   if (worst)
     return badge(`${causeOf(worst)}${others.length ? ` +${others.length}` : ""}`, worst.severity);
   if (asset.recomputing) return badge("Recomputing");
@@ -44,7 +44,7 @@ const takeOut = (asset) => ({
 
 const bringBack = (asset) => ({
   title: `Return ${asset} to service`,
-  text: "Any fault that still stands will call again.",
+  text: "Any alarm that is still active will notify again.",
   confirm: "Return to service",
   submit: () => post("return-to-service", { asset }),
   done: "Returned to service.",

@@ -31,10 +31,10 @@ export function symbol(severity, place = {}) {
 export const badge = (text, severity) =>
   h("span.badge", { class: severity }, symbol(severity), text);
 
-export const standing = (alarm) => ["unacknowledged", "acknowledged"].includes(alarm.state);
+export const isActive = (alarm) => ["unacknowledged", "acknowledged"].includes(alarm.state);
 export const unanswered = (alarm) => ["unacknowledged", "returned"].includes(alarm.state);
 
-export const calls = (alarm) => standing(alarm) || unanswered(alarm);
+export const needsAttention = (alarm) => isActive(alarm) || unanswered(alarm);
 
 export const route = (section, name) => `#/${section}/${encodeURIComponent(name)}`;
 
