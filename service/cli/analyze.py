@@ -36,9 +36,9 @@ def analyze(
     from service.analysis.summary import Summary
     from service.plant import load_plant
 
+    refuse_to_overwrite([plant, *files], [series, report])
     form_of(series, "the series", "csv")
     form_of(report, "the report", "html")
-    refuse_to_overwrite([plant, *files], [series, report])
     loaded = load_plant(plant)
     with ExitStack() as stack:
         # Both are opened first, so that a path that cannot be written fails before the long work.

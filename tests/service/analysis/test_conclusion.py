@@ -36,8 +36,8 @@ def advised(action, asset="train", **more):
     ("findings", "advice", "headline"),
     [
         ([found("fouling", cleared_at=day(70))], [], "No fault found."),
-        ([found("no_data")], [], "Keep watch: missing data in train."),
-        ([found("unknown", "critical")], [], "Look into it: unexplained drift in train."),
+        ([found("no_data")], [], "Keep watch: no data in train."),
+        ([found("unknown", "critical")], [], "Look into it: drift of unknown cause in train."),
         ([], [advised("swap_rotor", "turbo", rotor="big")], "Action advised; no fault found."),
         ([found("sensor_fault")], [advised("calibrate")], "Act now: sensor fault in train."),
         (
@@ -61,7 +61,7 @@ def test_a_cleaning_names_its_train_and_its_cost():
     theirs = advised("clean", "turbo", details={"train": "train", "payback_days": None})
     (task,) = conclude(advice=[own]).tasks
     assert task.money == "costs 3,500 EUR; waiting costs 7.50 EUR a day"
-    assert [task.title for task in conclude(advice=[theirs]).tasks] == ["Clean train first"]
+    assert [task.title for task in conclude(advice=[theirs]).tasks] == ["Plan a cleaning of train"]
 
 
 def test_doubts_come_first_then_what_is_due_and_then_what_is_worth_most():

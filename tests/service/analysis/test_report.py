@@ -32,7 +32,7 @@ def test_it_opens_with_what_is_wrong_what_to_do_when_and_for_how_much(page):
     first = page.locator("section").first
     assert first.locator("h2").inner_text().startswith("Act ")
     assert "Fouling." in first.inner_text()
-    clean = first.locator("tr", has_text="Clean:").inner_text()
+    clean = first.locator("tr", has_text="Plan a cleaning:").inner_text()
     assert "costs 3,500 USD; waiting costs" in clean
     assert "By 2025-" in clean or "Now" in clean
     assert f"Swap to the {ROTOR} rotor: costs 1,200 USD, and 1,200 to" in first.inner_text()
