@@ -62,7 +62,8 @@ CREATE INDEX alarms_by_asset ON alarms (asset, source, {CLEARED_AT});
 DROP INDEX IF EXISTS alarms_by_state;
 CREATE INDEX alarms_by_state ON alarms (state, asset)
 """
-_FORMAT_4 = """
+_FORMAT_4 = f"""
+CREATE INDEX IF NOT EXISTS alarms_by_source ON alarms (source, {CLEARED_AT});
 CREATE TABLE IF NOT EXISTS entries (
     id INTEGER PRIMARY KEY, time INTEGER NOT NULL, withdrawn INTEGER NOT NULL, body TEXT NOT NULL);
 CREATE INDEX IF NOT EXISTS entries_by_time ON entries (time)

@@ -134,10 +134,23 @@ class LogSheet:
                 yield from queries(self._store, self._plant.assets[name], known, row)
 
     def _replace(self, old: Entry | None, new: Entry | None) -> None:
+        rows = self._rows(new) if new else {}
         for asset, row in self._rows(old).items() if old else ():
-            self._store.erase(READINGS, asset, int(row.times[0]), row.columns)
-        if new and (rejected := self._store.write(READINGS, self._rows(new), source="import")):
+            time = int(row.times[0])
+            over = rows.get(asset, Frame()).between(time, time + 1)
+            if gone := [name for name in row.columns if np.isnan(over.column(name)).all()]:
+                self._erase(asset, time, gone)
+        if rejected := self._store.write(READINGS, rows, source="import"):
             raise InputError(f"the database did not take the readings: {rejected[0]}")
+
+    def _erase(self, asset: str, time: int, names: list[str]) -> None:
+        self._store.erase(READINGS, asset, time, names)
+        left = self._store.read(READINGS, [asset], time, time + 1, names)[asset]
+        if any(np.isfinite(column).any() for column in left.columns.values()):
+            raise RefusedError(
+                "this database cannot delete a reading, so a value can be changed, but not "
+                "removed or moved to another time"
+            )
 
     def _follow(self, old: Entry | None, new: Entry | None) -> None:
         """A totaliser's next rate depends on the entry that has changed."""

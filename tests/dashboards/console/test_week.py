@@ -5,6 +5,7 @@ The browser, the HTTP server, the store and the mail server are real. The test m
 
 import re
 from io import BytesIO
+from random import Random
 
 import openpyxl
 import pytest
@@ -147,6 +148,23 @@ def download_the_report(page):
     cells = " ".join(str(cell) for sheet in book for line in sheet.values for cell in line)
     assert "north" in cells
     assert "cleaning" in cells.lower()
+
+
+def test_a_typed_number_is_read_in_any_usual_spelling_or_is_refused(page):
+    """Seeded numbers in Python's spellings, and seeded noise."""
+    random, cases = Random(1), {"1,234": None, "0,234": 0.234, "1,234.5": 1234.5, "1e3": None}
+    for value in (round(random.uniform(-9e4, 9e4), 2) for _ in range(200)):
+        spellings = f"{value}", f"{value:,.2f}", f" {value:.2f}".replace(".", ",")
+        cases |= dict.fromkeys(spellings, value)
+    noise = ["".join(random.choices("0123456789.,-+ ex", k=5)) for _ in range(500)]
+    page.goto("/")
+    script = """async (texts) => {
+        const { readTyped } = await import("./readings/typed.js");
+        return texts.map((text) => readTyped(text).value ?? null);
+    }"""
+    assert page.evaluate(script, list(cases)) == list(cases.values())
+    for text, value in zip(noise, page.evaluate(script, noise), strict=True):
+        assert value is None or value == float(text.replace(",", ".")), text
 
 
 def test_the_week(page, service, errors):

@@ -2,12 +2,13 @@
 
 import { address } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { live } from "../core/live.js";
 import { day } from "../core/time.js";
 import { field, heading, panel } from "../parts/widgets.js";
 
 const MONTH = /^\d{4}-(0[1-9]|1[0-2])$/;
 
-const present = () => day(Date.now()).slice(0, 7);
+const present = () => day(live.health.time).slice(0, 7);
 
 function before(month) {
   const [year, number] = month.split("-").map(Number);
