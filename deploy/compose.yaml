@@ -86,7 +86,7 @@ services:
     <<: *desaltwin
     restart: "no"
     network_mode: none
-    command: [grafana, export, plant.toml, /provisioning, --influx-user, grafana]
+    command: [grafana, export, plant.toml, /provisioning, --only, --influx-user, grafana]
     environment:
       DESALTWIN_INFLUX: http://influxdb:8086/desaltwin
     volumes:
@@ -101,6 +101,7 @@ services:
     environment:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_ADMIN_PASSWORD:?run ./setup first}
       GF_SECURITY_SECRET_KEY: ${GRAFANA_SECRET_KEY:?run ./setup first}
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/provisioning/home.json
       GF_ANALYTICS_REPORTING_ENABLED: "false"
       GF_ANALYTICS_CHECK_FOR_UPDATES: "false"
       GF_ANALYTICS_CHECK_FOR_PLUGIN_UPDATES: "false"

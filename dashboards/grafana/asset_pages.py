@@ -1,127 +1,242 @@
 """The page of an asset kind, which follows from its declaration."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from dashboards.grafana import sheets
-from dashboards.grafana.page import Page
-from dashboards.grafana.panels import THIRD, Panel, listing, trend
-from dashboards.grafana.queries import Queries, chosen, one_of
+from grafana_foundation_sdk.builders import timeseries
+
+from dashboards.grafana import charts, figures, sheets, tiles, water
+from dashboards.grafana.page import Page, Subject
+from dashboards.grafana.queries import CONCERNS_CHOSEN, LISTED, chosen, mean, number, usual
+from dashboards.grafana.style import Panel
+from dashboards.grafana.tables import Column, height_for, listing, measure
 from ingest.stores import READINGS, TWIN
 from twin.asset import Asset
-from twin.spec.kind import FALLS, RISES, Indicator, Output, Signal
-from twin.spec.model import model_of
+from twin.frame import DAY
+from twin.spec.kind import EITHER, Indicator, Output, Role, Signal
+from twin.spec.quantities import ENERGY_PER_VOLUME
 
-ADVICE_COLUMNS = {"Action": "action", "State": "state", "What and why": "summary", "Due": "due"}
-_INDICATOR_COLUMNS = {
-    "Indicator": "indicator",
-    "State": "state",
-    "Change": "change",
-    "Band": "band",
-    "Action limit": "action_limit",
-    "Reaches it": "forecast",
-}
+HEALTH_PAUSE = 3 * DAY
+"""Health moves slowly, so its line is carried over a weekend without readings."""
+CHOSEN_IN_CONSOLE = "assets/${asset:percentencode}"
+_ABBREVIATIONS = ("cop", "hp", "lp", "npsh", "tds")
 
 
-def kind_page(plant: str, assets: Sequence[Asset]) -> Page:
+def kind_page(plant: Subject, assets: Sequence[Asset]) -> Page:
     """It has a panel for what any of these assets, all of one kind, measures or is judged on."""
-    kind = assets[0].kind
-    page = Page(plant, kind.name, kind.title, "30d")
-    queries = page.queries
-    page.variable("asset", "asset", one_of("kind", [kind.name]), assets[0].name)
-    judged = judged_indicators(assets)
-    if judged:
-        now = queries.rows(_INDICATOR_COLUMNS, sheets.INDICATORS, chosen())
-        page.add(listing("Indicators now", now, height=3 + len(judged)))
-    page.section("Change from the clean level", *(_change(queries, i, assets) for i in judged))
+    kind, ahead = assets[0].kind, f"now+{sheets.AHEAD // DAY}d"
+    page = Page(plant, kind.name, kind.title, "180d", CHOSEN_IN_CONSOLE, until=ahead)
+    page.choose_asset(assets)
+    page.line(*_present(plant, assets))
+    judged, health = figures.judged(assets), figures.judged(assets, Role.HEALTH)
+    height = height_for(min(max(len(judged), 5), 8))
+    page.line(*(table.height(height) for table in _tables(plant, judged)))
+    page.section(
+        "Health: the change from the clean level, and its forecast",
+        *(_change(plant, indicator, assets).height(9) for indicator in health),
+    )
+    measured = [s for s in kind.signals if any(asset.measures(s.name) for asset in assets)]
+    products = tuple(each.product for each in plant.producers if each.asset in assets)
+    measured.sort(key=lambda signal: not signal.name.startswith(products))
+    page.section(
+        "Measured against expected", *(_against(plant, s, assets) for s in measured if s.expected)
+    )
 
-    measured = [s for s in kind.signals if any(_measures(asset, s.name) for asset in assets)]
-    predicted = [signal for signal in measured if signal.expected]
-    page.section("Measured against expected", *(_against(queries, s, assets) for s in predicted))
-    page.section("Indicators", *(series_panel(queries, [indicator], TWIN) for indicator in judged))
-    given = {output.name for asset in assets for output in model_of(asset).outputs()}
-    outputs = [output for output in kind.outputs if output.name in given]
-    page.section("Performance", *_by_quantity(queries, outputs, TWIN))
-    others = [signal for signal in measured if not signal.expected]
-    page.section("Other readings", *_by_quantity(queries, others, READINGS))
+    outputs, parts = figures.outputs(assets), energy_parts(assets)
+    folded: dict[str, Sequence[Panel]] = {
+        "In full: the evidence and the advice": [in_full(plant)],
+        "Where the energy goes": list(_energy(plant, parts)),
+        "Its whole life": [_life(plant, indicator) for indicator in health],
+        "Balances and conditions": [_change(plant, i, assets) for i in judged if i not in health],
+        "Performance": [
+            series_panel(plant, output, outputs)
+            for output in outputs
+            if output not in parts and not output.name.startswith("expected_")
+        ],
+        "Other readings": [
+            series_panel(plant, s, source=READINGS) for s in measured if not s.expected
+        ],
+    }
+    for title, panels in folded.items():
+        page.section(title, *panels, folded=True)
     return page
 
 
-def judged_indicators(assets: Sequence[Asset]) -> list[Indicator]:
-    models = [model_of(asset) for asset in assets]
-    return [i for i in assets[0].kind.indicators if not all(m.missing(i) for m in models)]
+def energy_parts(assets: Sequence[Asset]) -> list[Output]:
+    """The series that add up to ``specific_energy``, where the kind splits it."""
+    per_volume = [o for o in figures.outputs(assets) if o.quantity is ENERGY_PER_VOLUME]
+    return [output for output in per_volume if output.name != "specific_energy"]
 
 
-def _change(queries: Queries, indicator: Indicator, assets: Sequence[Asset]) -> Panel:
-    level, band = f'mean("{indicator.name}_change")', f'mean("{indicator.name}_band")'
-    quantity = indicator.change_quantity
+def _present(plant: Subject, assets: Sequence[Asset]) -> Iterator[Panel]:
+    queries = plant.queries
+    about = "Its worst active alarm, or why it cannot be called normal."
+    yield tiles.words("Condition", about, queries, "condition", chosen())
+    if producers := [producer for producer in plant.producers if producer.asset in assets]:
+        yield from water.present(plant, producers, chosen())
+    else:
+        for output in figures.headline(assets):
+            stored = output.quantity.unit
+            query = queries.of_assets(queries.shown(f'last("now_{output.name}")', stored), chosen())
+            about = f"{output.description}."
+            yield tiles.figure(title_of(output), about, query, plant.unit(stored))
+    yield tiles.service(queries)
+
+
+def _tables(plant: Subject, judged: Sequence[Indicator]) -> Iterator[Panel]:
+    queries = plant.queries
+    columns = [
+        Column("Status", "status", 80),
+        plant.asset_column(),
+        Column("What", "title", 160, grows=True, wraps=True, link=plant.asset_in_console("Asset")),
+        Column("Due", "due", 70),
+    ]
+    about = "Of this asset, and of those that it is linked with."
+    yield listing(
+        "Alarms and advice",
+        about,
+        queries,
+        sheets.ATTENTION,
+        columns,
+        CONCERNS_CHOSEN,
+        order="rank",
+    ).span(11)
+    if judged:
+        columns = [
+            Column("Indicator", "indicator", 130, grows=True),
+            Column("State", "state", 90),
+            Column("Change", "change", 95),
+            Column("Limit", "action_limit", 100),
+            Column("Reaches it", "forecast", 100),
+        ]
+        about = "The change from the clean level, and when it will reach its action limit."
+        yield listing(
+            "Indicators", about, queries, sheets.INDICATORS, columns, chosen(), order="number"
+        ).span(13)
+
+
+def in_full(plant: Subject) -> Panel:
+    columns = [
+        Column("Status", "status", 80),
+        plant.asset_column(),
+        Column("In full", "detail", 400, grows=True, wraps=True),
+    ]
+    about = "The evidence of each open alarm, and the reasons for each piece of advice."
+    queries, sheet = plant.queries, sheets.ATTENTION
+    return listing(
+        "Evidence and advice", about, queries, sheet, columns, CONCERNS_CHOSEN, order="rank"
+    ).height(12)
+
+
+def _change(plant: Subject, indicator: Indicator, assets: Sequence[Asset]) -> timeseries.Panel:
+    queries, name, quantity = plant.queries, indicator.name, indicator.change_quantity
+
+    def shown(value: str) -> str:
+        return queries.shown(value, quantity.unit, difference=True)
 
     def limits(asset: Asset) -> dict[str, str]:
-        size = _number(asset.limit(indicator.name) / quantity.scale)
-        sides = {"upper limit": ("+", FALLS), "lower limit": ("-", RISES)}
+        """With its gaps filled, this is a level line over the whole range."""
+        size = asset.limit(name) / quantity.scale
+        sides = (
+            {"limit": 1, "limit, low": -1}
+            if indicator.worse == EITHER
+            else {"limit": indicator.worse}
+        )
+        zero = f"{mean(f'{name}_change')} * 0"
         return {
-            heading: f"{level} * 0 {sign} {size}"
-            for heading, (sign, harmless) in sides.items()
-            if indicator.worse != harmless
+            heading: shown(f"{zero} + {number(sign * size)}") for heading, sign in sides.items()
         }
 
-    return trend(
-        f"{indicator.label.capitalize()}: change",
-        f"{indicator.description}. A change inside the band may be mere error; "
-        "one past a limit calls for action.",
-        quantity.unit,
-        queries.trend(
-            {"change": level, "band high": band, "band low": f"{band} * -1"}, TWIN, chosen()
-        ),
-        queries.own_trend({asset.name: limits(asset) for asset in assets}, TWIN),
+    band = mean(f"{name}_band")
+    past = {"change": mean(f"{name}_change"), "error": band, "error, low": f"{band} * -1"}
+    future = {"forecast": '"change"', "80 % range": '"high"', "80 % range, low": '"low"'}
+    own = f"\"indicator\" = '{name}'"
+    panel = charts.trend(
+        title_of(indicator),
+        f"{indicator.description}. A change inside the grey band may be mere error, and one past "
+        "the limit calls for action.",
+        plant.unit(quantity.unit),
+        queries.trend({heading: shown(value) for heading, value in past.items()}, TWIN, chosen()),
+        *queries.own_trends({asset.name: limits(asset) for asset in assets}, TWIN, fill="0"),
+        queries.points({h: shown(v) for h, v in future.items()}, sheets.FORECASTS, chosen(), own),
+        queries.trend({"maintenance": 'max("number") * 0 + 1'}, sheets.EVENTS, LISTED, chosen()),
     )
+    return panel.span_nulls(HEALTH_PAUSE)
 
 
-def _against(queries: Queries, signal: Signal, assets: Sequence[Asset]) -> Panel:
-    expected = f'mean("expected_{signal.name}")'
+def _life(plant: Subject, indicator: Indicator) -> Panel:
+    panel = series_panel(plant, indicator).title(f"{title_of(indicator)}, as measured")
+    return panel.time_from("5y").span_nulls(HEALTH_PAUSE)
+
+
+def _against(plant: Subject, signal: Signal, assets: Sequence[Asset]) -> Panel:
+    queries, stored = plant.queries, signal.quantity.unit
+    expected = usual(f"expected_{signal.name}")
 
     def banded(asset: Asset) -> dict[str, str]:
         stated = asset.sensors[signal.name].accuracy if signal.name in asset.sensors else None
         share = 0.0 if stated else signal.accuracy.relative
-        fixed = _number((stated or signal.accuracy.absolute) / signal.quantity.scale)
-        return {
+        fixed = number((stated or signal.accuracy.absolute) / signal.quantity.scale)
+        columns = {
             "expected": expected,
-            "band high": f"{expected} * {_number(1 + share)} + {fixed}",
-            "band low": f"{expected} * {_number(1 - share)} - {fixed}",
+            "accuracy": f"{expected} * {number(1 + share)} + {fixed}",
+            "accuracy, low": f"{expected} * {number(1 - share)} - {fixed}",
         }
+        return {heading: queries.shown(value, stored) for heading, value in columns.items()}
 
-    return trend(
-        signal.label.capitalize(),
+    return charts.trend(
+        title_of(signal),
         f"{signal.description}. Expected is what a healthy asset would give, "
-        "and its band is the instrument's accuracy.",
-        signal.quantity.unit,
-        queries.trend({"measured": f'mean("{signal.name}")'}, READINGS, chosen()),
-        queries.own_trend({asset.name: banded(asset) for asset in assets}, TWIN),
+        "and its band is the instrument's accuracy. A long stop shows as a dip.",
+        plant.unit(stored),
+        *queries.own_trends({asset.name: banded(asset) for asset in assets}, TWIN),
+        # The last is drawn on top.
+        queries.trend({"measured": queries.shown(usual(signal.name), stored)}, READINGS, chosen()),
     )
 
 
-def _by_quantity(queries: Queries, outputs: Iterable[Output], source: str) -> Iterator[Panel]:
-    alike = defaultdict(list)
-    for output in outputs:
-        alike[output.quantity].append(output)
-    return (series_panel(queries, same, source) for same in alike.values())
-
-
-def series_panel(queries: Queries, outputs: Sequence[Output], source: str) -> Panel:
-    labels = ", ".join(output.label for output in outputs)
-    return trend(
-        (labels if len(outputs) < 3 else outputs[0].quantity.name).capitalize(),
-        "\n\n".join(f"{output.label.capitalize()}: {output.description}." for output in outputs),
-        outputs[0].quantity.unit,
-        queries.trend({o.label: f'mean("{o.name}")' for o in outputs}, source, chosen()),
-        width=THIRD,
+def _energy(plant: Subject, parts: Sequence[Output]) -> Iterator[Panel]:
+    if not parts:
+        return
+    queries, stored = plant.queries, ENERGY_PER_VOLUME.unit
+    columns = [
+        Column("Part", "title", 220, grows=True),
+        measure(queries, "Energy", "energy", ENERGY_PER_VOLUME, 140),
+        Column("Cost a day", "cost_per_day", 110, unit=f"suffix:{plant.currency}", decimals=0),
+    ]
+    yield listing(
+        "In the last running week",
+        "The energy for the product, by where it goes.",
+        queries,
+        sheets.ENERGY,
+        columns,
+        chosen(),
+        empty="It needs a running week, and a pump or an exchanger",
+        order="number",
     )
+    series = {part.label: queries.shown(mean(part.name), stored) for part in parts}
+    about = "\n\n".join(f"{title_of(part)}: {part.description}." for part in parts)
+    query = queries.trend(series, TWIN, chosen())
+    yield charts.stacked(charts.trend("Energy by part", about, plant.unit(stored), query))
 
 
-def _measures(asset: Asset, signal: str) -> bool:
-    return signal in asset.sensors and asset.sensors[signal].tag is not None
+def series_panel(
+    plant: Subject, output: Output, others: Sequence[Output] = (), source: str = TWIN
+) -> timeseries.Panel:
+    """One series, with what is expected of it if that is among the others."""
+    queries, stored = plant.queries, output.quantity.unit
+    series = {output.label: output.name}
+    if any(other.name == f"expected_{output.name}" for other in others):
+        series = {"measured": output.name, "expected": f"expected_{output.name}"}
+    columns = {heading: queries.shown(mean(name), stored) for heading, name in series.items()}
+    query = queries.trend(columns, source, chosen())
+    panel = charts.trend(title_of(output), f"{output.description}.", plant.unit(stored), query)
+    return panel if len(series) > 1 else charts.lone(panel)
 
 
-def _number(value: float) -> str:
-    """InfluxQL knows no exponents."""
-    return f"{value:.12f}".rstrip("0").rstrip(".")
+def title_of(output: Output) -> str:
+    """
+    >>> title_of(Output("corrected_hp_drop", ENERGY_PER_VOLUME, ""))
+    'Corrected HP drop'
+    """
+    words = output.label.capitalize().split()
+    return " ".join(w.upper() if w.lower() in _ABBREVIATIONS else w for w in words)

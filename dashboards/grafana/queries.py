@@ -10,8 +10,13 @@ from grafana_foundation_sdk.cog.variants import Dataquery
 
 from dashboards.grafana import sheets
 from ingest.stores.lines import tag_value
+from twin.frame import MINUTE
+from twin.spec.display import Display
 
-_BY_TIME = "time($__interval) fill(none)"
+LISTED = '"number" > 0'
+CONCERNS_CHOSEN = r'"concerns" =~ /\|${asset:regex}\|/'
+"""The rows of the chosen asset, and of those that it is linked with."""
+_FRESH = f"time > now() - {sheets.FRESH // MINUTE}m"
 _MOST_ROWS = 500
 
 
@@ -51,66 +56,115 @@ def chosen(variable: str = "asset") -> str:
     return f'"asset" =~ /^${{{variable}:regex}}$/'
 
 
+def number(value: float) -> str:
+    """InfluxQL knows no exponents."""
+    return f"{value:.12f}".rstrip("0").rstrip(".")
+
+
+def mean(field: str) -> str:
+    return f'mean("{field}")'
+
+
+def usual(field: str) -> str:
+    """For a reading beside what the twin gives only while the asset runs. A stop of a few hours
+    would pull the reading's daily mean down, and look like a fault."""
+    return f'median("{field}")'
+
+
 @dataclass(frozen=True)
 class Queries:
     """Queries on one plant's data. A column is given as its heading and its expression."""
 
     plant: str
+    display: Display
+
+    def shown(self, value: str, stored: str, *, difference: bool = False) -> str:
+        """An expression in a stored unit, converted to the unit that the plant reads.
+
+        >>> Queries("Plant", Display("us")).shown('"t"', "°C")
+        '("t") * 1.8 + 32'
+        """
+        to = self.display.conversion(stored)
+        scaled = value if to.factor == 1 else f"({value}) * {number(to.factor)}"
+        return scaled if difference or not to.offset else f"{scaled} + {number(to.offset)}"
 
     def select(self, columns: Mapping[str, str], source: str, *conditions: str) -> str:
         what = ", ".join(f'{value} AS "{heading}"' for heading, value in columns.items())
         return f'SELECT {what} FROM "{source}" {self._where(conditions)}'
 
-    def trend(self, columns: Mapping[str, str], source: str, *conditions: str) -> Query:
+    def trend(
+        self, columns: Mapping[str, str], source: str, *conditions: str, fill: str = "null"
+    ) -> Query:
+        """An interval with no data is null, which lets Grafana break the line there."""
         text = self.select(columns, source, *conditions, "$timeFilter")
-        return _lines(f"{text} GROUP BY {_BY_TIME}")
+        return _lines(f"{text} GROUP BY time($__interval) fill({fill})")
+
+    def own_trends(
+        self, columns: Mapping[str, Mapping[str, str]], source: str, fill: str = "null"
+    ) -> list[Query]:
+        """A trend of the chosen asset, where each has its own columns, such as its limits.
+
+        Assets that are alike share a query, and only the chosen one's has an answer.
+        """
+        alike = defaultdict(list)
+        for asset, own in columns.items():
+            alike[tuple(own.items())].append(asset)
+        return [
+            self.trend(dict(own), source, chosen(), one_of("asset", assets), fill=fill)
+            for own, assets in alike.items()
+            if own
+        ]
 
     def each(self, tag: str, value: str, source: str, *conditions: str) -> Query:
         """A line for each value of a tag."""
         text = self.select({"value": value}, source, *conditions, "$timeFilter")
-        return _lines(f'{text} GROUP BY "{tag}", {_BY_TIME}', f"$tag_{tag}")
+        return _lines(f'{text} GROUP BY "{tag}", time($__interval) fill(null)', f"$tag_{tag}")
 
-    def tally(self, field: str, buckets: str, source: str, *conditions: str) -> Query:
-        """How many values each bucket holds. ``field`` may be ``*``, for a line each."""
-        where = self._where([*conditions, "$timeFilter"])
-        return _lines(f'SELECT count({field}) FROM "{source}" {where} GROUP BY {buckets}')
+    def points(self, columns: Mapping[str, str], sheet: str, *conditions: str) -> Query:
+        """A sheet's rows as they are, for a line through them."""
+        return _lines(self.select(columns, sheet, LISTED, *conditions, "$timeFilter"))
 
-    def latest(self, field: str) -> Query:
+    def alarms_in_each(self, width: str) -> Query:
+        """How many were raised. A day begins at the plant's midnight."""
+        counted = LISTED, '"counted" = true', "$timeFilter"
+        text = self.select({"alarms": 'count("number")'}, sheets.ALARMS, *counted)
+        # An empty 10 minutes is left out, since a quarter has 13,000 of them.
+        fill = "0" if width == "1d" else "none"
+        return _lines(f"{text} GROUP BY time({width}) fill({fill}) tz('{self.display.zone}')")
+
+    def of_service(self, field: str) -> Query:
         """A figure of the service, summed over the workers that have been heard from lately."""
-        each = self.select({field: f'last("{field}")'}, sheets.SERVICE, "time > now() - 15m")
-        return _lines(f'SELECT sum("{field}") AS "{field}" FROM ({each} GROUP BY "worker")')
+        each = self.select({field: f'last("{field}")'}, sheets.SERVICE, _FRESH)
+        return _lines(f'SELECT sum("{field}") AS "value" FROM ({each} GROUP BY "worker")')
 
-    def own_trend(self, columns: Mapping[str, Mapping[str, str]], source: str) -> Query:
-        """A trend of the chosen asset, where each has its own expressions, such as its limits."""
-        alike = defaultdict(list)
-        for asset, own in columns.items():
-            alike[tuple(own.items())].append(asset)
-        if len(alike) == 1:
-            return self.trend(dict(*alike), source, chosen())
-        # Only the chosen asset's subquery has rows.
-        parts = ", ".join(
-            f"({self.trend(dict(own), source, chosen(), one_of('asset', assets)).text})"
-            for own, assets in alike.items()
-        )
-        what = ", ".join(f'mean("{name}") AS "{name}"' for name, _ in next(iter(alike)))
-        return _lines(f"SELECT {what} FROM {parts} WHERE $timeFilter GROUP BY {_BY_TIME}")
+    def of_assets(self, value: str, *conditions: str) -> Query:
+        """One figure from the assets' present state."""
+        return _lines(self.select({"value": value}, sheets.ASSETS, LISTED, _FRESH, *conditions))
 
-    def rows(self, fields: Mapping[str, str], sheet: str, *conditions: str) -> Query:
-        """A sheet's rows; here a column is given as its heading and its field's name."""
-        columns = {heading: f'"{field}"' for heading, field in fields.items()}
-        recent = ["time > now() - 2d"] if sheet in sheets.DAILY else []
-        text = self.select(columns, sheet, '"number" > 0', *conditions, *recent)
-        if sheet in (sheets.ALARMS, sheets.ADVICE, sheets.EVENTS):
+    def in_product(self, field: str, stored: str, *conditions: str) -> Query:
+        """The mean of a figure in the water that is being made, each asset counting by its flow."""
+        parts = {"part": f'"{field}" * "production"', "flow": '"production"'}
+        known = f'"{field}" >= 0', '"production" > 0'
+        each = self.select(parts, sheets.ASSETS, LISTED, _FRESH, *known, *conditions)
+        value = self.shown('sum("part") / sum("flow")', stored)
+        return _lines(f'SELECT {value} AS "value" FROM ({each})')
+
+    def rows(self, columns: Mapping[str, str], sheet: str, *conditions: str) -> Query:
+        """The present state, or the newest of the history in the dashboard's range."""
+        if sheet in sheets.PRESENT:
+            text = self.select(columns, sheet, LISTED, *conditions, _FRESH)
+        else:
+            text = self.select(columns, sheet, LISTED, *conditions, "$timeFilter")
             text += f" ORDER BY time DESC LIMIT {_MOST_ROWS}"
         return Query(text, resultFormat="table")
 
     def marks(self, sheet: str, *conditions: str) -> Query:
         columns = {"title": '"mark_title"', "text": '"mark_text"'}
-        text = self.select(columns, sheet, '"number" > 0', *conditions, "$timeFilter")
+        text = self.select(columns, sheet, LISTED, *conditions, "$timeFilter")
         return Query(text, fromAnnotations=True, titleColumn=f"{sheet}.title", textColumn="text")
 
-    def names(self, tag: str, condition: str) -> str:
-        where = self._where([condition])
+    def names(self, tag: str, *conditions: str) -> str:
+        where = self._where(conditions)
         return f'SHOW TAG VALUES FROM "{sheets.CATALOGUE}" WITH KEY = "{tag}" {where}'
 
     def _where(self, conditions: Iterable[str]) -> str:

@@ -1,87 +1,119 @@
 """The rotor advisor, for a plant that has a turbocharger."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from dashboards.grafana import sheets
-from dashboards.grafana.asset_pages import ADVICE_COLUMNS, series_panel
-from dashboards.grafana.page import Page
-from dashboards.grafana.panels import listing, trend
-from dashboards.grafana.queries import Query, chosen, one_of
+from dashboards.grafana import charts, figures, sheets, tiles, water
+from dashboards.grafana.asset_pages import series_panel
+from dashboards.grafana.figures import Producer
+from dashboards.grafana.page import Page, Subject
+from dashboards.grafana.queries import chosen, number, one_of, usual
+from dashboards.grafana.style import Panel
+from dashboards.grafana.tables import Column, height_for, highlighted, listing, measure
 from ingest.stores import READINGS, TWIN
 from twin.asset import Asset
+from twin.spec import quantities as q
 
-_OPTION_COLUMNS = {
-    "Option": "option",
-    "Best": "best",
-    "Meets the target": "meets_target",
-    "Within limits": "within_limits",
-    "Production, m³/h": "production_m3_h",
-    "Recovery, %": "recovery_percent",
-    "Pressure, bar": "membrane_pressure_bar",
-    "Energy, kWh/m³": "specific_energy_kwh_m3",
-    "Cost a day": "cost_per_day",
-    "Saving a day": "saving_per_day",
-    "Payback, days": "payback_days",
-}
-_OUTLOOK_COLUMNS = {
-    "Days ahead": "days_ahead",
-    "Feed temperature, °C": "feed_temperature_c",
-    "Feed salinity, g/kg": "feed_salinity_g_kg",
-    "Permeability, % of today's": "permeability_of_today_percent",
-    "Pressure needed, bar": "required_pressure_bar",
-}
+_NONE = "They are listed while rotor advice is open"
 
 
-def advisor_pages(plant: str, assets: Sequence[Asset]) -> dict[str, Page]:
+def advisor_pages(plant: Subject) -> dict[str, Page]:
     """By its short name; none unless a turbocharger is linked to a train."""
-    linked = [a for a in assets if a.kind.name == "turbocharger" and "train" in a.links]
+    linked = [asset for asset in plant.kinds.get("turbocharger", ()) if "train" in asset.links]
     return {"rotor_advisor": _page(plant, linked)} if linked else {}
 
 
-def _page(plant: str, assets: Sequence[Asset]) -> Page:
-    kind, trains = assets[0].kind, [asset.links["train"] for asset in assets]
-    page = Page(plant, "rotor_advisor", "Rotor advisor", "180d")
-    queries = page.queries
-    linked = f"{one_of('kind', [kind.name])} AND \"link_train\" != ''"
-    page.variable("asset", "asset", linked, assets[0].name)
-    page.variable("train", "link_train", chosen(), trains[0].name)
+def _page(plant: Subject, assets: Sequence[Asset]) -> Page:
+    console, queries = "rotor/${asset:percentencode}", plant.queries
+    page = Page(plant, "rotor_advisor", "Rotor advisor", "180d", console)
+    fed = {asset.name: asset.links["train"].name for asset in assets}
+    trains = [train for train in plant.producers if train.asset.name in fed.values()]
+    page.choose_asset(assets)
+    pairs = (f"({one_of('asset', [a])} AND {one_of('link_train', [t])})" for a, t in fed.items())
+    page.variable("train", "link_train", fed[assets[0].name], chosen(), f"({' OR '.join(pairs)})")
 
-    none = "No rotor advice so far"
-    advice = queries.rows(ADVICE_COLUMNS, sheets.ADVICE, chosen())
-    options = queries.rows(_OPTION_COLUMNS, sheets.OPTIONS, chosen())
-    outlook = queries.rows(_OUTLOOK_COLUMNS, sheets.OUTLOOK, chosen())
-    money = f"money in {assets[0].prices.currency}"
+    target = water.of_target(plant, trains, chosen("train"))
+    about = "The turbocharger's most urgent open advice."
     page.add(
-        listing("Advice", advice, time="Issued", empty=none, height=6),
-        listing(f"The options behind the latest advice ({money})", options, empty=none, height=7),
-        listing("The forecast behind it", outlook, empty=none, height=7),
+        tiles.words("Advice", about, queries, "advised", chosen()).span(15 - 3 * len(target)),
+        tiles.words("Worth a day", "What it saves.", queries, "advised_worth", chosen()),
+        tiles.words("Payback", "Of the work's cost.", queries, "advised_payback", chosen()),
+        *target,
+        tiles.service(queries),
     )
-
-    def of_train(heading: str, name: str, source: str) -> Query:
-        return queries.trend({heading: f'mean("{name}")'}, source, chosen("train"))
-
-    pressures = [of_train("measured", "feed_pressure", READINGS)]
-    if any(getattr(train.parameters, "target", None) for train in trains):
-        pressures.append(of_train("needed", "required_pressure", TWIN))
-    series = trains[0].kind.series
-    page.section(
-        "The train",
-        trend(
-            "Membrane pressure",
-            "What the train gets, and what its target needs with today's water and membranes.",
-            series["feed_pressure"].quantity.unit,
-            *pressures,
-        ),
-        trend(
-            "Recovery",
-            series["recovery"].description,
-            series["recovery"].quantity.unit,
-            of_train("measured", "recovery", TWIN),
-        ),
+    # Each rotor is an option with a cleaning and without one.
+    rotors = max(len(list(a.kind.spares(a.parameters))) if a.kind.spares else 1 for a in assets)
+    page.line(_options(plant, console).height(height_for(min(max(2 * rotors, 3), 10))))
+    page.line(*_train(plant, trains))
+    why = [Column("Status", "status", 80), Column("Why", "detail", 400, grows=True, wraps=True)]
+    about = "The open advice and alarms of the turbocharger, in full."
+    page.line(
+        listing("Why", about, queries, sheets.ATTENTION, why, chosen(), order="rank").height(6)
     )
-    shown = ["boost", "expected_boost"], ["specific_energy"], ["efficiency"]
+    page.section("The forecast behind the advice", _outlook(plant), folded=True)
+    outputs, series = figures.outputs(assets), assets[0].kind.series
+    shown = (series[name] for name in ("boost", "specific_energy", "efficiency"))
     page.section(
-        "The turbocharger",
-        *(series_panel(queries, [kind.series[name] for name in names], TWIN) for names in shown),
+        "The turbocharger", *(series_panel(plant, output, outputs) for output in shown), folded=True
     )
     return page
+
+
+def _options(plant: Subject, console: str) -> Panel:
+    queries, money = plant.queries, f"suffix:{plant.currency}"
+    columns = [
+        Column("Option", "option", 235, link=plant.in_console(console)),
+        Column("Verdict", "verdict", 105),
+        measure(queries, "Flow", "production", q.FLOW, 100),
+        Column("Off target", "off_target", 85, grows=True, unit="percent", decimals=1),
+        measure(queries, "Pressure", "pressure", q.PRESSURE, 100),
+        replace(
+            measure(queries, "Energy", "specific_energy", q.ENERGY_PER_VOLUME, 135), grows=False
+        ),
+        Column("Saves a day", "saving", 100, grows=True, unit=money, decimals=0),
+        Column("Payback", "payback", 90, grows=True, unit="suffix:days", decimals=0),
+    ]
+    about = "What the train would make with each rotor, in today's water."
+    where = chosen(), '"open" = true'
+    panel = listing(
+        "The options", about, queries, sheets.OPTIONS, columns, *where, empty=_NONE, order="number"
+    )
+    return highlighted(panel, "Verdict", "best")
+
+
+def _outlook(plant: Subject) -> Panel:
+    queries = plant.queries
+    columns = [
+        Column("Days ahead", "days_ahead", 110),
+        measure(queries, "Feed temperature", "temperature", q.TEMPERATURE, 180),
+        measure(queries, "Feed salinity", "salinity", q.SALINITY, 180),
+        measure(queries, "Permeability of today's", "permeability", q.FRACTION, 200),
+        measure(queries, "Pressure needed", "pressure", q.PRESSURE, 180),
+    ]
+    about = "The water and the membranes that the options were compared in."
+    where = chosen(), '"open" = true'
+    return listing(
+        "Conditions", about, queries, sheets.OUTLOOK, columns, *where, empty=_NONE, order="number"
+    ).height(height_for(3))
+
+
+def _train(plant: Subject, trains: Sequence[Producer]) -> Iterator[Panel]:
+    queries, train, bar, flow = plant.queries, chosen("train"), q.PRESSURE.unit, q.FLOW.unit
+    lines = [
+        queries.trend({"measured": queries.shown(usual("feed_pressure"), bar)}, READINGS, train)
+    ]
+    if any(each.target for each in trains):
+        needed = queries.shown(usual("required_pressure"), bar)
+        lines.append(queries.trend({"needed": needed}, TWIN, train))
+    about = "What the train gets, and what its target needs with that day's water and membranes."
+    yield charts.trend("Membrane pressure", about, plant.unit(bar), *lines).height(9)
+
+    lines = []
+    for each in trains:
+        value, source = water.production(each)
+        columns = {"measured": value}
+        if each.target:
+            columns["target"] = f"{value} * 0 + {number(each.target[0])}"
+        shown = {heading: queries.shown(value, flow) for heading, value in columns.items()}
+        lines.append(queries.trend(shown, source, train, one_of("asset", [each.asset.name])))
+    yield charts.trend("Production", "The train's permeate.", plant.unit(flow), *lines).height(9)

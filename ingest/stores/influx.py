@@ -55,10 +55,13 @@ class InfluxStore(Store):
             asset: (int(firsts[asset].times[0]), int(lasts[asset].times[-1])) for asset in lasts
         }
 
-    def write_records(self, measurement: str, records: Iterable[Record]) -> None:
+    def write_records(self, measurement: str, records: Iterable[Record]) -> list[Rejection]:
         lines = (record_line(self._key(measurement, r.tags), r.fields, r.time) for r in records)
-        if refused := self._send(lines):
-            raise StoreUnavailable(f"InfluxDB refused a record: {refused[0]}")
+        return self._send(lines)
+
+    def drop_records(self, measurement: str, before: int) -> None:
+        where = self._where(None) + _between(EARLIEST, before)
+        self._api.delete(f"DELETE FROM {identifier(measurement)} WHERE {where}")
 
     def _key(self, measurement: str, tags: Mapping[str, str]) -> str:
         return series_key(measurement, {**tags, "plant": self._plant})

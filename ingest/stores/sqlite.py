@@ -37,8 +37,13 @@ class SqliteStore(Store):
             spans = {a: series.span() for a, series in _series(db, measurement, assets).items()}
         return {asset: span for asset, span in spans.items() if span}
 
-    def write_records(self, measurement: str, records: Iterable[Record]) -> None:
+    def write_records(self, measurement: str, records: Iterable[Record]) -> list[Rejection]:
         """Grafana does not read this file, so there is nothing to keep."""
+        del measurement, records
+        return []
+
+    def drop_records(self, measurement: str, before: int) -> None:
+        """It keeps none."""
 
     @contextmanager
     def _transaction(self, *, writing: bool = False) -> Iterator[sqlite3.Connection]:

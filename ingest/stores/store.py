@@ -247,8 +247,15 @@ class Store(ABC):
         """The times of the first and last row, for each of these assets that has any."""
 
     @abstractmethod
-    def write_records(self, measurement: str, records: Iterable[Record]) -> None:
-        """Keep notes with text, such as alarms, where Grafana can show them."""
+    def write_records(self, measurement: str, records: Iterable[Record]) -> list[Rejection]:
+        """Keep notes with text, such as alarms, where Grafana can show them.
+
+        Returns those that the database refused. The others are stored.
+        """
+
+    @abstractmethod
+    def drop_records(self, measurement: str, before: int) -> None:
+        """Delete the older notes, where the database can."""
 
     @abstractmethod
     def close(self) -> None: ...

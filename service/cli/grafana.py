@@ -10,6 +10,7 @@ from service.cli.options import PlantArgument
 if TYPE_CHECKING:
     from dashboards.grafana.install import Installation
     from ingest.settings import StorageSettings
+    from service.plant import Plant
 
 TOKEN_VARIABLE = "DESALTWIN_GRAFANA_TOKEN"
 _USUAL_DATABASE = "http://localhost:8086/desaltwin"
@@ -33,10 +34,21 @@ UserOption = Annotated[
 ]
 
 
+def _console(plant: "Plant") -> str:
+    """Where the dashboards link to: the address that notifications link to."""
+    from service.plant.server import endpoint
+
+    listen = endpoint(plant.server.listen)
+    if listen.host in ("0.0.0.0", "::", "127.0.0.1"):
+        listen = listen._replace(host="localhost")
+    return plant.notify.console or f"http://{listen}"
+
+
 def _prepare(
     path: Path, influx: str | None, user: str | None
 ) -> tuple["Installation", "StorageSettings"]:
     from dashboards.grafana.install import Installation
+    from dashboards.grafana.page import Subject
     from dashboards.grafana.plant_pages import dashboards
     from service.site import Site
 
@@ -48,7 +60,7 @@ def _prepare(
             "assumed. Set `influx` in [storage], or give --influx here and to `desaltwin run`.",
             err=True,
         )
-    boards = dashboards(plant.name, plant.timezone.key, plant.assets.values())
+    boards = dashboards(Subject(plant.name, plant.assets, plant.display, _console(plant)))
     database = storage.influx or _USUAL_DATABASE
     return Installation(plant.name, boards, database, user or storage.username), storage
 
@@ -60,12 +72,26 @@ def export(
     ],
     influx: DatabaseOption = None,
     user: UserOption = None,
+    only: Annotated[
+        bool,
+        typer.Option(
+            "--only",
+            help="Remove the other plants in DIR, such as this one under an earlier name, and "
+            "write the overview as home.json.",
+        ),
+    ] = False,
 ) -> None:
-    """Write the plant's dashboards and their data source as provisioning files."""
+    """Write the plant's dashboards, data source and alert as provisioning files."""
     from dashboards.grafana.install import PASSWORD_VARIABLE
 
     installation, _ = _prepare(plant, influx, user)
-    folder = installation.export(directory)
+    folder = installation.export(directory, only=only)
+    if others := installation.others(directory):
+        typer.echo(
+            f"warning: {directory} also holds the dashboards of {len(others)} other "
+            f"plant{'s' * (len(others) > 1)}. If this plant was renamed, add --only.",
+            err=True,
+        )
     print(f"Wrote {len(installation.dashboards)} dashboards to {folder}")
     typer.echo(
         f"Grafana must see {directory} as /etc/grafana/provisioning, and have the database's "

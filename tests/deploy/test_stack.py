@@ -1,6 +1,7 @@
 """What can be tried of deploy/ with no container engine and no systemd running."""
 
 import getpass
+import json
 import os
 import re
 import shutil
@@ -95,6 +96,9 @@ def test_the_command_that_provisions_grafana_runs(deploy, services, tmp_path, mo
     variable = source["secureJsonData"]["basicAuthPassword"].strip("${}")
     assert variable in services["grafana"]["environment"]
     assert f"--username {source['basicAuthUser']} " in (deploy / "influxdb/accounts.sh").read_text()
+    home = services["grafana"]["environment"]["GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH"]
+    home = tmp_path / Path(home).relative_to("/etc/grafana/provisioning")
+    assert json.loads(home.read_bytes())["title"] == "Plant overview"
 
 
 class ShippedBroker(Server):

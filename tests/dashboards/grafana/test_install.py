@@ -19,23 +19,28 @@ BOARDS = {"overview": {"uid": "one", "title": "Plant overview"}}
 
 
 class StandIn:
-    """Grafana's data sources, folders and dashboards, served under /grafana."""
+    """Grafana's data sources, folders, dashboards and alert rules, served under /grafana."""
 
     def __init__(self):
-        self.held = {"datasources": {}, "folders": {}, "dashboards": {}}
+        self.held = {"datasources": {}, "folders": {}, "dashboards": {}, "alert-rules": {}}
 
     def __call__(self, request):
         if request.headers["Authorization"] != f"Bearer {TOKEN}":
             return 401, {"message": "Invalid API key"}
         path = request.path.partition("?")[0].removeprefix("/grafana/api/").split("/")
+        path = path[2:] if path[:2] == ["v1", "provisioning"] else path
         match request.method, *path:
             case "POST", "dashboards", "db":
                 return self._save(**request.json)
-            case "POST", ("datasources" | "folders") as kind:
+            case "POST", ("datasources" | "folders" | "alert-rules") as kind:
                 if request.json["uid"] in self.held[kind]:
                     return 409, {"message": "already exists"}
                 return 200, self.held[kind].setdefault(request.json["uid"], request.json)
-            case ("GET" | "PUT", "datasources", "uid", uid) | ("GET", "folders", uid):
+            case ("GET" | "PUT", "datasources", "uid", uid) | (
+                "GET" | "PUT",
+                "folders" | "alert-rules",
+                uid,
+            ):
                 if found := self.held[path[0]].get(uid):
                     found.update(request.json or {})
                     return 200, found
@@ -77,8 +82,32 @@ def test_export_lays_out_a_provisioning_directory_with_no_secret(plant, tmp_path
     [[provider]] = (yaml.safe_load(p.read_bytes())["providers"] for p in out.glob("dash*/*.yaml"))
     folder = out / provider["options"]["path"].removeprefix("/etc/grafana/provisioning/")
     boards = {path.stem: json.loads(path.read_bytes()) for path in folder.iterdir()}
-    assert boards.keys() == {"overview", "ro_train", "alarms", "data_quality"}
+    assert boards.keys() == {"overview", "ro_train", "alarms", "advice", "data_quality"}
     assert boards["overview"]["panels"][0]["datasource"]["uid"] == source["uid"]
+    assert boards["overview"]["links"][1]["url"] == "http://localhost:8000/#/"
+    [[group]] = (yaml.safe_load(p.read_bytes())["groups"] for p in out.glob("alerting/*"))
+    assert group["rules"][0]["data"][0]["datasourceUid"] == source["uid"]
+
+
+def test_a_renamed_plant_takes_the_place_of_its_old_name(tmp_path):
+    def export(name, **options):
+        boards = {"overview": {"uid": uid(name, "overview")}}
+        return Installation(name, boards, INFLUX, "u").export(tmp_path, **options)
+
+    def read(folder, name):
+        return yaml.safe_load((tmp_path / folder / f"{uid(name, 'desaltwin')}.yaml").read_bytes())
+
+    old, new = export("Old"), export("New")
+    assert old.exists()  # It may be another plant.
+    [source], [group] = read("datasources", "Old")["datasources"], read("alerting", "Old")["groups"]
+    for _ in range(2):  # Grafana may not have started in between.
+        export("New", only=True)
+        assert {path.stem for path in (tmp_path / "dashboards").iterdir()} == {new.name}
+        assert read("datasources", "Old")["deleteDatasources"][0]["name"] == source["name"]
+        assert read("alerting", "Old")["deleteRules"][0]["uid"] == group["rules"][0]["uid"]
+        assert (tmp_path / "home.json").read_text() == (new / "overview.json").read_text()
+    export("Old", only=True)
+    assert read("alerting", "Old") == {"apiVersion": 1, "groups": [group]}
 
 
 def test_export_removes_its_own_outdated_files_and_no_others(tmp_path):
@@ -92,14 +121,17 @@ def test_a_name_is_no_variable_in_a_provisioning_file(tmp_path):
     Installation("$HOME: 🌊 #1", BOARDS, INFLUX, "u").export(tmp_path)
     [file] = tmp_path.glob("dashboards/*.yaml")
     assert yaml.safe_load(file.read_bytes())["providers"][0]["folder"] == "$$HOME: 🌊 #1"
+    [file] = tmp_path.glob("alerting/*.yaml")
+    assert yaml.safe_load(file.read_bytes())["groups"][0]["rules"][0]["title"].count("$") == 2
 
 
-def test_push_installs_the_source_the_folder_and_each_dashboard(plant, grafana):
+def test_push_installs_the_source_the_folder_the_alert_and_each_dashboard(plant, grafana):
     url, held = grafana
     secrets = {"DESALTWIN_GRAFANA_TOKEN": TOKEN, "DESALTWIN_INFLUX_PASSWORD": "s3cr3t"}
     done = desaltwin("grafana", "push", plant, url, env={**secrets, "NO_PROXY": "127.0.0.1"})
     assert done.stdout.split() == [f"{url}/d/{uid}/slug" for uid in held["dashboards"]]
-    assert [len(each) for each in held.values()] == [1, 1, 4]
+    assert [len(each) for each in held.values()] == [1, 1, 5, 1]
+    assert [rule["folderUID"] for rule in held["alert-rules"].values()] == list(held["folders"])
     [source] = held["datasources"].values()
     assert source["secureJsonData"] == {"basicAuthPassword": "s3cr3t"}
     assert "s3cr3t" not in json.dumps(held["dashboards"]) + done.stderr
