@@ -1,9 +1,11 @@
 """``analyze`` on one-minute data of a train and its turbocharger, beside ``pandas.read_csv``.
 
 Each is timed as a whole process. The simulated plant fouls and is cleaned twice a year, so that
-the time includes alarms, forecasts and advice.
+the time includes alarms, forecasts and advice. Then twenty trains that share a feed, and so are
+judged together, are set against two.
 """
 
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -12,10 +14,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import DESALTWIN, best_of, verdict
+from service.demo.gateway import by_tag
 from service.plant import load_plant
-from twin.frame import DAY, HOUR, MINUTE
+from twin.frame import DAY, HOUR, MINUTE, iso
 from twin.kinds.common.simulation import measure
-from twin.kinds.ro_train.scenario import Scenario
+from twin.kinds.ro_train import simulator as ro_train
+from twin.kinds.ro_train.scenario import Fault, Scenario
 from twin.kinds.turbocharger import simulator as turbocharger
 
 PLANT = Path(__file__).parents[1] / "examples" / "turbocharger.toml"
@@ -40,6 +44,26 @@ def write_years(path: Path, years: int) -> None:
         stamps = np.datetime_as_string(times.astype("datetime64[ms]"), "s", "UTC")
         table = pd.DataFrame({"time": stamps, **columns})
         table.to_csv(path, mode="a", header=not year, index=False)
+
+
+def write_trains(folder: Path, count: int) -> list[Path]:
+    """A plant file and 240 days of hourly readings. Every other train fouls."""
+    plant_file, data = folder / f"{count}.toml", folder / f"{count}.csv"
+    head, mark, train = (PLANT.parent / "ro_train.toml").read_text().partition("[assets.seawater]")
+    copies = (
+        re.sub(r'"SW\.(?!.IT-200)', f'"{n}.', (mark + train).replace(".seawater", f".train{n}"))
+        for n in range(count)
+    )
+    plant_file.write_text("\n".join([head, *copies]))
+    plant, times = load_plant(plant_file), np.arange(START, START + 240 * DAY, HOUR)
+    frames = {}
+    for n, (name, asset) in enumerate(plant.assets.items()):
+        faults = (Fault("fouling", START + (60 + 5 * n) * DAY, 100),) * (n % 2)
+        truth = ro_train.simulate({name: asset}, times, Scenario(faults=faults, season=3))
+        frames[name] = measure(asset, times, truth[name], n)
+    raw = by_tag(plant.tags, frames)
+    pd.DataFrame({"time": map(iso, times), **raw.columns}).round(3).to_csv(data, index=False)
+    return [plant_file, data]
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from twin.errors import InputError
 from twin.frame import Floats, Frame, Times
 
-VALUES_AT_ONCE = 1_000_000
+VALUES_AT_ONCE = 400_000
 
 _IN_MEMORY = 2**24
 _STRIDE = 256

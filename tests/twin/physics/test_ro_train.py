@@ -10,6 +10,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from twin.physics.ro_train import Feed, Membranes, Stage, Train
+from twin.physics.ro_train.brine import Brine
 from twin.physics.ro_train.train import REFERENCE_CROSS_FLOW
 from twin.properties.water import NACL, SEAWATER, brackish
 
@@ -150,3 +151,14 @@ def test_what_no_membrane_could_do_is_nan():
     assert np.isnan(SEA.for_permeate(feed, flows).feed_pressure).all()
     assert np.isnan(SEA.fitted(feed, 25e5, 40 / 3600).water_permeability)
     assert np.isnan(SEA.at_pressure(feed, np.array([-1e5, 0, np.inf])).permeate_flow).all()
+
+
+@pytest.mark.parametrize("train", [SEA.train, RIG.train], ids=["seawater", "nacl"])
+def test_the_tabulated_brine_is_the_waters_own_correlations(train):
+    temperature = np.array([271.15, 283.337, 298.15, 330.001, 393.1, 271.1, 393.2, np.nan])
+    brine, water = Brine.of(train, temperature), train.water
+    for salinity in 0.002, 0.045, 0.09:
+        density = water.density(salinity, temperature)
+        np.testing.assert_allclose(brine.density(salinity), density, 1e-8)
+        osmotic = water.osmotic_pressure(salinity, temperature)
+        np.testing.assert_allclose(brine.osmotic(salinity * density), osmotic, 1e-8)

@@ -174,7 +174,7 @@ class FindingTracker:
             self._open(sign, declared, cause)
 
     def _refined(self, asset: str, declared: Cause) -> Cause | None:
-        context = self.group.all()[asset]
+        context = self.group.contexts([asset])[asset]
         refined = context.model.refine(declared, context)
         return refined and (declared if declared in (UNKNOWN, SHARED) else refined)
 

@@ -1,7 +1,8 @@
 """A group at one moment, as the diagnosis and the models' advice see it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -96,19 +97,26 @@ class GroupView:
 
     def all(self) -> dict[str, AdviceContext]:
         """The context of each asset that has a baseline, joined to its neighbours'."""
-        alone = {name: self._alone(name) for name, life in self.lives.items() if life.estimate}
+        return self.contexts(self.evaluators)
+
+    def contexts(self, assets: Iterable[str]) -> dict[str, AdviceContext]:
+        """The same for some of them, without the work for the rest of a large group."""
+        judged, alone = (
+            [name for name, life in self.lives.items() if life.estimate],
+            cache(self._alone),
+        )
 
         def linked(asset: str) -> AdviceContext:
             links = self.evaluators[asset].asset.links
             served = [
-                context
-                for other, context in alone.items()
+                alone(other)
+                for other in judged
                 if any(link.name == asset for link in self.evaluators[other].asset.links.values())
             ]
-            upstream = {key: linked(a.name) for key, a in links.items() if a.name in alone}
-            return replace(alone[asset], links=upstream, served=tuple(served))
+            upstream = {key: linked(a.name) for key, a in links.items() if a.name in judged}
+            return replace(alone(asset), links=upstream, served=tuple(served))
 
-        return {asset: linked(asset) for asset in alone}
+        return {asset: linked(asset) for asset in assets if asset in judged}
 
     def _alone(self, asset: str) -> AdviceContext:
         evaluator, history = self.evaluators[asset], self.state.histories[asset]

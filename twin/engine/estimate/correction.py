@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from twin.engine.arrays import zero_for_nan
 from twin.engine.estimate.estimator import Estimator
 from twin.engine.estimate.observation import Observation
 from twin.engine.estimate.observer import Observer
@@ -38,7 +39,7 @@ def correct(
         expected = (
             space.observed(read, state) @ state.mean - read.effects @ own * ~space.indicators.apart
         )
-        plain = np.nan_to_num((read.levels - expected) / estimator.noise.deviation) ** 2
+        plain = zero_for_nan((read.levels - expected) / estimator.noise.deviation) ** 2
         if misfit.max() >= _UNLIKELY and plain.sum() < misfit.sum():
             (found,), table = observer.corrected([read], borrowed[None], previous)
     return found, table[0]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twin.engine.arrays import zero_for_nan
 from twin.engine.estimate import forecast
 from twin.engine.estimate.estimator import PERSISTENCE, Estimator
 from twin.engine.estimate.forecast import Trend
@@ -113,10 +114,10 @@ def _unproven(estimator: Estimator, space: StateSpace) -> Floats:
     onsets, count = estimator.onsets, len(space.rows)
     rates = onsets.score[:, count:] / onsets.information.diagonal(0, 1, 2)[:, count:]
     evidence = np.where(onsets.days[:, None] > _YOUNG, rates * onsets.score[:, count:], 0)
-    slots = np.nan_to_num(evidence).argmax(axis=0)
-    weight = np.clip(np.nan_to_num(evidence[slots, space.rows]) / _AS_GOOD_AS_PROVEN, 0, 1) ** 2
+    slots = zero_for_nan(evidence).argmax(axis=0)
+    weight = np.clip(zero_for_nan(evidence[slots, space.rows]) / _AS_GOOD_AS_PROVEN, 0, 1) ** 2
     mean = estimator.filter.mean
-    ramp = mean[space.at.fault] + np.nan_to_num(rates[slots, space.rows]) * onsets.days[slots]
+    ramp = mean[space.at.fault] + zero_for_nan(rates[slots, space.rows]) * onsets.days[slots]
     level: Floats = weight * ramp + (1 - weight) * space.departure(mean, estimator.filter)
     return level
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from twin.asset import Asset, Event
+from twin.engine.arrays import zero_for_nan
 from twin.engine.estimate.indicators import Indicators
 from twin.engine.estimate.kalman import StateSpace
 from twin.engine.prepare.instrument_map import InstrumentMap
@@ -104,7 +105,7 @@ class Evaluator:
         """
         rows, width = values.shape
         nudges = np.concatenate([np.zeros((1, width)), np.eye(width), -np.eye(width)])
-        nudged = values[:, None] + nudges * np.nan_to_num(self.accuracy(values))[:, None]
+        nudged = values[:, None] + nudges * zero_for_nan(self.accuracy(values))[:, None]
         signals = self.signals(nudged.reshape(-1, width))
         found = {**signals.columns, **model.health(signals, calibration).values}
         table = self._table(found, signals.size).reshape(rows, len(nudges), -1).transpose(0, 2, 1)

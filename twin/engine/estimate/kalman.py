@@ -233,7 +233,7 @@ class Filter:
         at, days = space.at, (observation.time - self.time) / DAY
         decay = np.exp(-days * space.forgetting)
         decay[at.errors][self.suspect] = 1
-        grown = np.clip(LONGEST_GROWTH - self.unseen, 0, days)
+        grown = np.minimum(np.maximum(LONGEST_GROWTH - self.unseen, 0), days)
         move = Transition(
             decay,
             np.concatenate(

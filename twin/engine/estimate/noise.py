@@ -94,13 +94,14 @@ def _second_differences(levels: Floats, stretches: Times, lag: int) -> Floats:
     found = np.full_like(levels, np.nan)
     for column, series in enumerate(levels.T):
         rows = np.flatnonzero(np.isfinite(series))
-        own = max(round(lag / np.median(np.diff(rows))), min(lag, 2)) if len(rows) > 1 else lag
+        own = lag
+        if 1 < len(rows) < len(series):
+            own = max(round(lag / float(median(np.diff(rows).astype(float)))), min(lag, 2))
         first, middle, last = rows[: -2 * own], rows[own:-own], rows[2 * own :]
         if len(last):
             bend = (series[first] - 2 * series[middle] + series[last]) / np.sqrt(6)
-            together = (stretches[first] == stretches[last]) & (
-                last - first <= 2 * np.median(last - first)
-            )
+            apart = (last - first).astype(float)
+            together = (stretches[first] == stretches[last]) & (apart <= 2 * median(apart))
             found[last, column] = np.where(together, bend, np.nan)
     return found
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from twin.engine.arrays import zero_for_nan
 from twin.engine.estimate.baseline import Baseline
 from twin.engine.estimate.evaluation import Evaluator
 from twin.engine.estimate.observation import Observation
@@ -50,7 +51,7 @@ class Observer:
 
     def true_values(self, observations: list[Observation], corrections: Floats) -> Floats:
         values = np.array([each.values for each in observations])
-        true: Floats = values - np.nan_to_num(corrections * self.evaluator.accuracy(values))
+        true: Floats = values - zero_for_nan(corrections * self.evaluator.accuracy(values))
         return true
 
     def corrected(

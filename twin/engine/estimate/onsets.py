@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twin.engine.arrays import zero_for_nan
 from twin.engine.estimate.kalman import LONGEST_GROWTH, Innovation, Transition
 from twin.engine.estimate.observation import Observation
 from twin.frame import DAY, Floats, Mask, Times
@@ -78,26 +79,25 @@ class Onsets:
         missed[self.after_stop[inner] & (ages[1:-1] < _STOPS_MATTER)] *= 3
         count = self.reviews.shape[1]
         steps = self.score[inner, :count] ** 2 / self.information.diagonal(0, 1, 2)[inner, :count]
-        missed[np.nan_to_num(steps).max(axis=1).argmax()] = np.inf
+        missed[zero_for_nan(steps).max(axis=1).argmax()] = np.inf
         return int(inner[missed.argmin()])
 
     def predict(
         self, jump: Floats | None, move: Transition, time: int, days: float, faults: Floats
     ) -> None:
-        self.absorbed = move(
-            self.absorbed if jump is None else (jump @ self.absorbed).astype(np.float32)
-        )
+        if jump is not None:
+            self.absorbed = (jump @ self.absorbed).astype(np.float32)
+        self.absorbed = move(self.absorbed)
         self.days += (self.times <= time) * min(days, LONGEST_GROWTH)
         self.faults[self.times == time] = faults
 
     def update(self, time: int, innovation: Innovation, whiten: Floats, gain: Floats) -> None:
         count, begun = len(whiten), self.times <= time
-        rest = ((whiten @ innovation.design).astype(np.float32) @ self.absorbed).reshape(
+        absorbed = ((whiten @ innovation.design).astype(np.float32) @ self.absorbed).reshape(
             count, KEPT, 2, count
         )
-        shapes = np.stack([begun, self.days], axis=1)
-        rest = whiten[:, None, None, :] * shapes[:, :, None] - rest
-        rest = rest.reshape(count, -1)
+        shapes = np.array([begun, self.days]).T
+        rest = (whiten[:, None, None, :] * shapes[:, :, None] - absorbed).reshape(count, -1)
         self.absorbed += gain.astype(np.float32) @ rest.astype(np.float32)
         self.score += (whiten @ innovation.residual @ rest).reshape(KEPT, -1)
         by_onset = np.ascontiguousarray(rest.reshape(count, KEPT, -1).transpose(1, 0, 2))

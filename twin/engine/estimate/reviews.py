@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from twin.engine.arrays import carry_forward, median, median_by
+from twin.engine.arrays import carry_forward, median, median_by, zero_for_nan
 from twin.frame import DAY, HOUR, Floats, Mask, Times
 
 SHORTEST_STOP = 2 * HOUR
@@ -101,12 +101,12 @@ class Pool:
         parts, self.reviews = self.reviews, []
         if len(parts) < 2:
             return parts
-        rows = np.array([np.append(part.table, part.values) for part in parts])
+        rows = np.hstack([[part.table for part in parts], [part.values for part in parts]])
         # Within the day's usual spread a mean is surer than a median, and beyond it less so.
         middle, last = median(rows), parts[-1]
         reach = 3 * median(np.abs(rows - middle))
         weights = np.array([part.steps for part in parts])[:, None] * np.isfinite(rows)
-        clipped = np.nan_to_num(np.clip(rows - middle, -reach, reach))
+        clipped = zero_for_nan(np.minimum(np.maximum(rows - middle, -reach), reach))
         row, names = middle + (weights * clipped).sum(axis=0) / weights.sum(axis=0), len(last.table)
         steps = sum(part.steps for part in parts)
         return [Review(last.time, steps, last.restarted_at, row[:names], row[names:])]

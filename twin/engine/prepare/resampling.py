@@ -1,12 +1,16 @@
 """Average samples into steps, so that a sample a second and a sample a day cost a model alike."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twin.engine.arrays import first_of_each
 from twin.engine.prepare.instrument_map import InstrumentMap
 from twin.frame import Floats, Mask, Times
+
+_FEW_SAMPLES = 12
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Resampler:
         """Take in samples, and give the steps that they close."""
         if len(self.times):
             times = np.concatenate([self.times, times])
-            values = np.concatenate([self.values, values])
+            values = np.concatenate([self.values.T, values.T], axis=1).T
         starts = first_of_each(times // step)
         self.times, self.values = times[starts[-1] :].copy(), values[starts[-1] :].copy()
         if len(starts) == 1:
@@ -61,16 +65,22 @@ class Resampler:
 def _average(
     times: Times, values: Floats, starts: Times, ends: Times, instrument_map: InstrumentMap
 ) -> Steps:
-    samples = values[: ends[-1]]
+    samples, sizes = values[: ends[-1]], ends - starts
     usable = (samples >= instrument_map.plausible[0]) & (samples <= instrument_map.plausible[1])
-    clean = np.where(usable, samples, np.nan)
-    count = np.add.reduceat(usable, starts, dtype=np.int64)
-    low, high = np.fmin.reduceat(clean, starts), np.fmax.reduceat(clean, starts)
+    whole = bool(usable.all())
+    clean = samples if whole else np.where(usable, samples, np.nan)
+    count = sizes[:, None] if whole else np.add.reduceat(usable, starts, dtype=np.int64)
+    low, high = (_by_step(extreme, clean, starts, sizes) for extreme in (np.fmin, np.fmax))
     # Summing the excess over the lowest sample keeps the mean of a constant exact.
-    excess = np.where(usable, clean - np.repeat(low, ends - starts, axis=0), 0.0)
+    excess = clean - np.repeat(low.T, sizes, axis=1).T
+    if not whole:
+        excess[~usable] = 0
     mean_excess = np.add.reduceat(excess, starts) / count
     variance = np.add.reduceat(excess * excess, starts) / count - mean_excess**2
     mean = low + mean_excess
+    impossible = np.isnan(low)
+    if impossible.any():
+        impossible &= _by_step(np.logical_or, ~np.isnan(samples), starts, sizes)
     for column in np.flatnonzero(instrument_map.is_state):
         # A state is held until it changes, so a step ends in its last one, and not in their mean.
         rows = np.where(usable[:, column], np.arange(len(clean)), -1)
@@ -78,11 +88,23 @@ def _average(
         mean[:, column] = np.where(last < 0, np.nan, clean[last, column])
     return Steps(
         times=times[ends - 1],
-        rows=ends - starts,
+        rows=sizes,
         mean=mean,
         deviation=np.sqrt(np.maximum(variance, 0)),
         constant=np.where(low == high, low, np.nan),
-        impossible=np.logical_or.reduceat(~np.isnan(samples), starts) & (count == 0),
+        impossible=impossible,
         closed_at=times[ends],
         closed_by=values[ends],
     )
+
+
+def _by_step(pick: np.ufunc, samples: NDArray[Any], starts: Times, sizes: Times) -> NDArray[Any]:
+    """``pick.reduceat``, which is slow over many short steps. A repeat must not change a pick."""
+    size = int(sizes.max())
+    if size > _FEW_SAMPLES:
+        return np.asarray(pick.reduceat(samples, starts))
+    columns = samples.T
+    picked: NDArray[Any] = columns.take(starts, axis=1)
+    for place in range(1, size):
+        pick(picked, columns.take(starts + np.minimum(place, sizes - 1), axis=1), out=picked)
+    return picked.T

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from dataclasses import dataclass, replace
 from typing import Protocol, cast, runtime_checkable
 
@@ -40,7 +41,8 @@ class Circuit(Protocol):
 
 
 def lately(daily: Floats) -> float:
-    return float(np.median(daily[-RECENT_DAYS:]))
+    last = daily[-RECENT_DAYS:].tolist()
+    return math.nan if math.isnan(sum(last)) else float(statistics.median(last))
 
 
 def losses(context: AdviceContext, clean: Membranes, days: Frame) -> Losses:
@@ -68,6 +70,15 @@ def losses(context: AdviceContext, clean: Membranes, days: Frame) -> Losses:
     drawn = (feed.flow * run.feed_pressure - recovered) / parameters.pump_efficiency
     pressure, power = run.feed_pressure[0] - run.feed_pressure[1], drawn[0] - drawn[1]
 
+    # Earlier days, when it ran as well as clean, hold nothing but scatter.
+    since = np.flatnonzero(np.append(True, pressure <= 0))[-1]
+    counted = np.isfinite(power) & (np.arange(len(days)) >= since)
+    pressure = pressure[counted]
+    if counted.any() and (today := _in_its_circuit(context)):
+        # The earlier days' losses went with the pressure that the deposit took.
+        shares = SECONDS_A_DAY * pressure / lately(pressure)
+        return Losses(days.times[counted], pressure, today[0] * shares, today[1] * shares)
+
     water = np.zeros(len(days))
     if parameters.target:
         wanted = parameters.target.permeate_flow
@@ -76,15 +87,8 @@ def losses(context: AdviceContext, clean: Membranes, days: Frame) -> Losses:
             gain = clean.at_pressure(feed, run.feed_pressure[0]).permeate_flow - permeate
             share = np.where(capped & (gain > 0), np.minimum((wanted - permeate) / gain, 1), 0)
             water, power = share * np.fmax(gain, 0), (1 - share) * power
-
-    # Earlier days, when it ran as well as clean, hold nothing but scatter.
-    since = np.flatnonzero(np.r_[True, pressure <= 0])[-1]
-    counted = np.isfinite(power) & (np.arange(len(days)) >= since)
-    pressure, rates = pressure[counted], [np.maximum(rate[counted], 0) for rate in (power, water)]
-    if counted.any() and (today := _in_its_circuit(context)):
-        # The earlier days' losses went with the pressure that the deposit took.
-        rates = [rate * pressure / lately(pressure) for rate in today]
-    return Losses(days.times[counted], pressure, *(SECONDS_A_DAY * rate for rate in rates))
+    rates = (SECONDS_A_DAY * np.maximum(rate[counted], 0) for rate in (power, water))
+    return Losses(days.times[counted], pressure, *rates)
 
 
 def _in_its_circuit(context: AdviceContext) -> tuple[float, float] | None:

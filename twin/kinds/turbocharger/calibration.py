@@ -72,8 +72,10 @@ def from_readings(context: AdviceContext) -> Installation:
 
     feed = Feed(flow, temperature, salinity)
     with np.errstate(all="ignore"):
-        membranes = train.present(linked).fitted(feed, pressure, permeate, math.nan, turbine_inlet)
-        brine = float(membranes.for_permeate(feed, permeate).brine_flow)
+        membranes, run = train.present(linked).fitted_at_work(
+            feed, pressure, permeate, turbine_inlet
+        )
+    brine = float(run.brine_flow)
     if not (brine > 0 and suction < inlet < pressure and outlet < turbine_inlet):
         raise InputError(
             f"{model.asset.name}: the last days' readings fit no feed pump, turbocharger and train "

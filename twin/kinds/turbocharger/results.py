@@ -13,7 +13,7 @@ from twin.kinds.common.advice import RECENT_DAYS, SECONDS_A_DAY, difference
 from twin.kinds.turbocharger.calibration import from_readings
 from twin.kinds.turbocharger.installation import Installation, Solution
 from twin.kinds.turbocharger.rotors import Register
-from twin.kinds.turbocharger.scenarios import AS_IS, CLEANED, Scenarios
+from twin.kinds.turbocharger.scenarios import AS_IS, CLEANED, as_is_and_cleaned
 from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
@@ -99,7 +99,7 @@ def deposit_loss(context: AdviceContext) -> tuple[float, float] | None:
         installation = _alone(from_readings(context))
     except InputError:
         return None
-    today = Scenarios.forecast(context.links["train"], installation.today).today
+    today, _ = as_is_and_cleaned(context.links["train"], installation.today)
     point = installation.solve(today).point
     power, made = point.power[0], point.permeate_flow[0]
     short = np.maximum(installation.usable(made[CLEANED], today.wanted) - made, 0)

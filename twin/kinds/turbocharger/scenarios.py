@@ -61,16 +61,13 @@ class Scenarios:
         # While the permeability is within its error, so is any trend in it.
         fouling = min(drift.rate, 0.0) if drift and drift.change < -drift.band else 0.0
         left = np.maximum(1 + fouling * np.append(AHEAD, _STRAIN_DAYS), _LEAST_PERMEABILITY)
-        regained = max(_after_cleaning(train, "water_permeability"), 1.0)
-        fouled = drift is not None and regained - 1 > drift.band
-        fouled |= bool(train.causes & {"fouling", "scaling"})
-        freed = min(_after_cleaning(train, "pressure_drop_coefficient"), 1.0)
+        now, fouled = as_is_and_cleaned(train, today)
         conditions = Conditions(
             today.temperature + _change(train, "inlet_temperature"),
             np.maximum(today.salinity + _change(train, "feed_salinity"), today.salinity / 2),
             wanted,
-            permeability=np.outer([1.0, regained if fouled else 1.0], left),
-            friction=np.array([[1.0], [freed if fouled else 1.0]]),
+            permeability=now.permeability * left,
+            friction=now.friction,
         )
         warmer, saltier = (_season(train, name, YEAR_AHEAD) for name in _SEASON_SPAN)
         year = replace(
@@ -79,6 +76,17 @@ class Scenarios:
             salinity=np.maximum(today.salinity + saltier, today.salinity / 2),
         )
         return Scenarios(conditions, fouled, year if warmer.any() or saltier.any() else None)
+
+
+def as_is_and_cleaned(train: AdviceContext, today: Conditions) -> tuple[Conditions, bool]:
+    """Today alone, in the two rows of the scenarios; and whether the train counts as fouled."""
+    drift = train.drift.get("water_permeability")
+    regained = max(_after_cleaning(train, "water_permeability"), 1.0)
+    fouled = drift is not None and regained - 1 > drift.band
+    fouled |= bool(train.causes & {"fouling", "scaling"})
+    freed = min(_after_cleaning(train, "pressure_drop_coefficient"), 1.0)
+    permeability, friction = (np.array([[1.0], [x if fouled else 1.0]]) for x in (regained, freed))
+    return replace(today, permeability=permeability, friction=friction), fouled
 
 
 def _history(train: AdviceContext, name: str) -> tuple[Floats, Floats]:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from twin.frame import Floats
+from twin.physics.ro_train.brine import Brine
 from twin.physics.ro_train.solver import State, Unknown, solve
 from twin.physics.ro_train.train import Train
 from twin.properties.water import Water
-from twin.properties.water.correlation import Values
+from twin.properties.water.correlation import Values, within
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +30,19 @@ class Feed:
         ``S_brine = (m S - m_p S_p) / (m - m_p)``, with the mass flows ``m = ρ Q``. The permeate's
         flow is in m3/s and its salinity in kg/kg.
         """
-        fed = self.flow * water.density(self.salinity, self.temperature)
-        drawn = permeate_flow * water.density(permeate_salinity, self.temperature)
+        return self._less(
+            lambda salinity: water.density(salinity, self.temperature),
+            permeate_flow,
+            permeate_salinity,
+        )
+
+    def _less(
+        self, density: Callable[[Values], Floats], permeate_flow: Values, permeate_salinity: Values
+    ) -> Feed:
+        fed = self.flow * density(self.salinity)
+        drawn = permeate_flow * density(permeate_salinity)
         salinity = (fed * self.salinity - drawn * permeate_salinity) / (fed - drawn)
-        flow = (fed - drawn) / water.density(salinity, self.temperature)
+        flow = (fed - drawn) / density(salinity)
         return Feed(flow, self.temperature, salinity)
 
 
@@ -77,11 +88,11 @@ class Membranes:
         >>> round(float(new.at_pressure(Feed(90 / 3600, 298.15, 0.035), 55e5).permeate_flow * 3600))
         41
         """
-        return self._operation(feed, self._solve("permeate", feed, pressure=pressure))
+        return self._operate("permeate", feed, pressure=pressure)
 
     def for_permeate(self, feed: Feed, permeate_flow: Values) -> Operation:
         """How they must be run to draw that much permeate from that feed."""
-        return self._operation(feed, self._solve("pressure", feed, permeate=permeate_flow))
+        return self._operate("pressure", feed, permeate=permeate_flow)
 
     def fitted(
         self,
@@ -96,16 +107,38 @@ class Membranes:
         Where the permeate's salinity or the brine's pressure is NaN, the coefficient that it
         would have told stays as it is.
         """
-        train, temperature = self.train, feed.temperature
-        concentration = permeate_salinity * train.water.density(permeate_salinity, temperature)
-        state = self._solve(
+        _, state = self._fit(feed, pressure, permeate_flow, permeate_salinity, brine_pressure)
+        return self._as_in(state, feed.temperature)
+
+    def fitted_at_work(
+        self, feed: Feed, pressure: Values, permeate_flow: Values, brine_pressure: Values
+    ) -> tuple[Membranes, Operation]:
+        """As ``fitted``, and with what else they do at those readings."""
+        brine, state = self._fit(feed, pressure, permeate_flow, math.nan, brine_pressure)
+        return self._as_in(state, feed.temperature), self._operation(feed, brine, state)
+
+    def _fit(
+        self,
+        feed: Feed,
+        pressure: Values,
+        permeate_flow: Values,
+        permeate_salinity: Values,
+        brine_pressure: Values,
+    ) -> tuple[Brine, State]:
+        brine = Brine.of(self.train, feed.temperature)
+        passed = within(permeate_salinity, 0, self.train.water.max_salinity)
+        return brine, self._solve(
             "resistance",
             feed,
+            brine,
             pressure=pressure,
             permeate=permeate_flow,
-            salt=permeate_flow * concentration,
-            drop=pressure + train.boost - brine_pressure,
+            salt=permeate_flow * passed * brine.density(passed),
+            drop=pressure + self.train.boost - brine_pressure,
         )
+
+    def _as_in(self, state: State, temperature: Values) -> Membranes:
+        train = self.train
         return replace(
             self,
             water_permeability=1 / (state.resistance * train.water_correction(temperature)),
@@ -113,37 +146,42 @@ class Membranes:
             pressure_drop_coefficient=state.friction / train.friction_correction(temperature),
         )
 
-    def _solve(self, unknown: Unknown, feed: Feed, **known: Values) -> State:
+    def _solve(self, unknown: Unknown, feed: Feed, brine: Brine, **known: Values) -> State:
         train, temperature = self.train, feed.temperature
         known |= {
             "feed_flow": feed.flow,
-            "temperature": temperature,
-            "salinity": feed.salinity,
+            "salinity": within(feed.salinity, 0, train.water.max_salinity),
             "pressure": known.get("pressure", math.nan) - self.permeate_pressure,
             "resistance": 1 / (self.water_permeability * train.water_correction(temperature)),
             "salt_permeability": self.salt_permeability * train.salt_correction(temperature),
             "friction": self.pressure_drop_coefficient * train.friction_correction(temperature),
         }
         shape = np.broadcast(*known.values()).shape
-        given = np.empty((len(State._fields), *shape))
-        for i, name in enumerate(State._fields):
-            given[i] = known.get(name, math.nan)
+        fields = [*(known.get(name, math.nan) for name in State._fields), *brine]
+        given = np.empty((len(fields), *shape))
+        for i, values in enumerate(fields):
+            given[i] = values
         solved = solve(train, given.reshape(len(given), -1), unknown)
-        return State(*(values.reshape(shape) for values in solved))
+        return State(*solved.reshape(len(solved), *shape))
 
-    def _operation(self, feed: Feed, state: State) -> Operation:
-        water = self.train.water
+    def _operate(self, unknown: Unknown, feed: Feed, **known: Values) -> Operation:
+        brine = Brine.of(self.train, feed.temperature)
+        return self._operation(feed, brine, self._solve(unknown, feed, brine, **known))
+
+    def _operation(self, feed: Feed, brine: Brine, state: State) -> Operation:
+        def density(salinity: Values) -> Floats:
+            return brine.density(within(salinity, 0, self.train.water.max_salinity))
+
         concentration = state.salt / state.permeate
-        roughly = concentration / water.density(0.0, feed.temperature)
-        permeate_salinity = concentration / water.density(roughly, feed.temperature)
-        brine = feed.less(water, state.permeate, permeate_salinity)
+        permeate_salinity = concentration / density(concentration / brine.pure_density)
+        left = feed._less(density, state.permeate, permeate_salinity)
         pressure = state.pressure + self.permeate_pressure
         return Operation(
             feed_pressure=pressure,
             brine_pressure=pressure + self.train.boost - state.drop,
             permeate_flow=state.permeate,
-            brine_flow=np.asarray(brine.flow),
+            brine_flow=np.asarray(left.flow),
             permeate_salinity=permeate_salinity,
-            brine_salinity=np.asarray(brine.salinity),
+            brine_salinity=np.asarray(left.salinity),
             lead_flux=state.lead_flux,
         )

@@ -14,11 +14,13 @@ or permeability costs one more right-hand side. Arrays are ``(cells, rows)``.
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from twin.frame import Floats, Mask
+from twin.physics.ro_train.brine import Brine
 from twin.physics.ro_train.train import REFERENCE_CROSS_FLOW, Train
 
 Unknown = Literal["permeate", "pressure", "resistance"]
@@ -28,19 +30,16 @@ _MOST_STEPS = 40
 _STEEPEST_FALL = 4.0  # of the first guess's flux along a train, in factors of e
 _STRAGGLERS = 0.1  # the share of a block that is not worth another step of the whole
 _BLOCK = 12_000  # values in one array, so that a step's work stays in the processor's cache
-_PURE_AND_NODES = np.array([[0.0], [0.002], [0.045], [0.09]])
-_NODES = _PURE_AND_NODES[1:]  # the salinities at which π(c) is matched
 
 
 class State(NamedTuple):
     """A train's inputs and results, each a row of values at the feed's own temperature.
 
-    Flows are in m3/s, the temperature in K, the salinity in kg/kg, ``pressure``, ``friction`` and
+    Flows are in m3/s, the salinity in kg/kg, ``pressure``, ``friction`` and
     ``drop`` in Pa, ``resistance`` in Pa s/m, and ``salt_permeability`` and ``lead_flux`` in m/s.
     """
 
     feed_flow: Floats
-    temperature: Floats
     salinity: Floats
     pressure: Floats
     """Of the feed, above the permeate's."""
@@ -57,18 +56,20 @@ class State(NamedTuple):
     lead_flux: Floats
 
 
-def solve(train: Train, given: Floats, unknown: Unknown) -> State:
-    """Complete ``given``, which stacks the fields of a ``State``. A row with no solution is NaN.
+def solve(train: Train, given: Floats, unknown: Unknown) -> Floats:
+    """Complete ``given``, which stacks the fields of a ``State`` and then those of a ``Brine``.
 
-    Each row stops at its own last step, so that its result does not depend on the other rows.
+    A row with no solution is NaN. Each row stops at its own last step, so that its result does not
+    depend on the other rows.
 
-    ``given`` is ``(fields, rows)``, and ``unknown`` names the field that the module's equations are
-    solved for.
+    ``given`` is ``(fields, rows)``, and the result the same for the state's fields. ``unknown``
+    names the field that the module's equations are solved for.
     """
-    solved = np.full_like(given, np.nan)
+    count = len(State._fields)
+    solved = np.full_like(given[:count], np.nan)
     optional = {unknown, "salt", "drop", "lead_flux"}
-    needed = [i for i, name in enumerate(State._fields) if name not in optional]
-    state = State(*given)
+    needed = [i for i, name in enumerate(State._fields) if name not in optional] + [count]
+    state = State(*given[:count])
     possible = np.isfinite(given[needed]).all(axis=0) & (state.feed_flow > 0)
     if unknown != "permeate":
         possible &= (state.permeate > 0) & (state.permeate < state.feed_flow)
@@ -82,19 +83,29 @@ def solve(train: Train, given: Floats, unknown: Unknown) -> State:
             blocks = [waiting[start : start + size] for start in range(0, len(waiting), size)]
             left = []
             for rows in blocks:
-                solved[:, rows], hard = _Newton(train, State(*given.take(rows, 1)), unknown).run()
+                block = given.take(rows, 1)
+                newton = _Newton(train, State(*block[:count]), Brine(*block[count:]), unknown)
+                solved[:, rows], hard = newton.run()
                 left.append(rows[hard])
             waiting = np.concatenate(left)
-    return State(*solved)
+    return solved
 
 
 def _running_total(by_cell: Floats) -> Floats:
     """``cumsum`` down the cells, which NumPy itself does slowly unless the rows are few."""
     if by_cell.shape[1] < 100:
-        return by_cell.cumsum(axis=0)
+        return np.add.accumulate(by_cell)
     total = by_cell.copy()
-    for cell in range(1, len(total)):
-        total[cell] += total[cell - 1]
+    for before, own in pairwise(total):
+        own += before
+    return total
+
+
+def _total(by_cell: Floats) -> Floats:
+    """Cell after cell, however many the rows are. ``sum`` takes a single row in another order."""
+    total: Floats = (
+        by_cell.sum(axis=0) if by_cell.shape[1] >= 100 else np.add.accumulate(by_cell)[-1]
+    )
     return total
 
 
@@ -104,79 +115,60 @@ def _to_middle(by_cell: Floats) -> tuple[Floats, Floats]:
     return total - 0.5 * by_cell, total[-1]
 
 
-class _Brine:
-    """Concentration and osmotic pressure at each row's temperature, as cheap polynomials."""
-
-    def __init__(self, train: Train, temperature: Floats) -> None:
-        density = train.water.density(_PURE_AND_NODES, temperature)
-        self.pure_density, density = density[0], density[1:]
-        self._swelling: Floats = (density[1] - self.pure_density) / (
-            _NODES[1] * self.pure_density**2
-        )
-        c = density * _NODES
-        y = train.osmotic_factor * train.water.osmotic_pressure(_NODES, temperature) / c
-        slope = (y[1] - y[0]) / (c[1] - c[0])
-        self._p3: Floats = ((y[2] - y[1]) / (c[2] - c[1]) - slope) / (c[2] - c[0])
-        self._p2: Floats = slope - self._p3 * (c[0] + c[1])
-        self._p1: Floats = y[0] - c[0] * (self._p2 + self._p3 * c[0])
-
-    def concentration(self, salt: Floats, flow: Floats) -> Floats:
-        """In kg/m3, of a stream whose mass flow is given as a volume of pure water."""
-        nominal = salt / flow
-        return nominal * (1 + self._swelling * nominal)
-
-    def osmotic(self, c: Floats) -> Floats:
-        return c * (self._p1 + c * (self._p2 + c * self._p3))
-
-    def osmotic_slope(self, c: Floats) -> Floats:
-        return self._p1 + c * (2 * self._p2 + c * (3 * self._p3))
-
-
 class _Newton:
-    def __init__(self, train: Train, given: State, unknown: Unknown) -> None:
-        self.train, self.given, self.unknown = train, given, unknown
-        self.brine = _Brine(train, given.temperature)
-        mass_flow = given.feed_flow * train.water.density(given.salinity, given.temperature)
-        self.inflow = mass_flow / self.brine.pure_density
-        self.salt_inflow = mass_flow * given.salinity
-        self.state, profile = self._first_guess()
-        self.least_resistance = 1e-2 * self.state.resistance
-        self.flux = profile * (self.state.permeate / _running_total(profile * train.cell_areas)[-1])
-        self.cell_salt = train.cell_areas * (self.state.salt / train.area)
+    """With a few rows, NumPy's calls take longer than its arithmetic, so a step makes few."""
 
-    def _first_guess(self) -> tuple[State, Floats]:
+    def __init__(self, train: Train, given: State, brine: Brine, unknown: Unknown) -> None:
+        self.train, self.given, self.brine, self.unknown = train, given, brine, unknown
+        mass_flow = given.feed_flow * brine.density(given.salinity)
+        self.inflow = mass_flow / brine.pure_density
+        self.salt_inflow = mass_flow * given.salinity
+        self.fits_salt, self.fits_drop = ~np.isnan(given.salt), ~np.isnan(given.drop)
+        self.any_salt, self.any_drop = self.fits_salt.any(), self.fits_drop.any()
+        # A column that has to be broadcast makes each call twice as slow.
+        self.areas = train.cell_areas.repeat(len(mass_flow), axis=1)
+        self.usual_flow = self.areas * (train.cells_per_element * REFERENCE_CROSS_FLOW)
+        self.pressure, self.resistance = given.pressure, given.resistance
+        self.salt_permeability, self.friction = given.salt_permeability, given.friction
+        self.permeate, self.salt, self.drop = given.permeate, given.salt, given.drop
+        profile = self._first_guess()
+        self.least_resistance = 1e-2 * self.resistance
+        self.flux = profile * (self.permeate / _total(profile * self.areas))
+        self.cell_salt = self.areas * (self.salt / train.area)
+
+    def _first_guess(self) -> Floats:
         """Treat the train as one lump, with a flux that falls evenly, in logarithm, along it."""
         given, train, brine = self.given, self.train, self.brine
         pressure = given.pressure + 0.5 * train.boost
-        fed = brine.concentration(self.salt_inflow, self.inflow)
-        lowest = brine.osmotic(fed)
-        permeate, resistance = given.permeate, given.resistance
+        lowest = brine.osmotic(brine.concentration(self.salt_inflow, self.inflow))
         if self.unknown == "permeate":
             surplus = np.maximum(pressure - lowest, 0.02 * pressure)
-            unhindered = train.area * surplus / (resistance + lowest / train.channel.mass_transfer)
+            hindrance = given.resistance + lowest / train.channel.mass_transfer
+            unhindered = train.area * surplus / hindrance
             at_equilibrium = self.inflow * surplus / pressure
-            permeate = 0.95 * unhindered * at_equilibrium / np.hypot(unhindered, at_equilibrium)
+            self.permeate = (
+                0.95 * unhindered * at_equilibrium / np.hypot(unhindered, at_equilibrium)
+            )
+        permeate = self.permeate
         flux = permeate / train.area
         mean = brine.concentration(self.salt_inflow, self.inflow - 0.62 * permeate)
         wall = mean * (1 + flux / train.channel.mass_transfer)
         osmotic = brine.osmotic(wall)
         if self.unknown == "pressure":
-            given = given._replace(pressure=osmotic + flux * resistance)
+            self.pressure = osmotic + flux * given.resistance
         elif self.unknown == "resistance":
-            resistance = np.maximum(pressure - osmotic, 0.1 * pressure) / flux
+            self.resistance = np.maximum(pressure - osmotic, 0.1 * pressure) / flux
         highest = brine.osmotic(brine.concentration(self.salt_inflow, self.inflow - permeate))
-        spent = flux * (resistance + osmotic / train.channel.mass_transfer)
+        spent = flux * (self.resistance + osmotic / train.channel.mass_transfer)
         fall = np.minimum((highest - lowest) / spent, _STEEPEST_FALL)
 
-        unread, unrejected = np.isnan(given.salt), wall * permeate
-        permeability = flux / np.maximum(unrejected / given.salt - 1, 0.1)
-        state = given._replace(
-            permeate=permeate,
-            resistance=resistance,
-            salt=np.where(unread, unrejected / (1 + flux / given.salt_permeability), given.salt),
-            salt_permeability=np.where(unread, given.salt_permeability, permeability),
-        )
-        return state, np.exp(-fall * train.cell_places)
+        unrejected = wall * permeate
+        self.salt = unrejected / (1 + flux / given.salt_permeability)
+        if self.any_salt:
+            permeability = flux / np.maximum(unrejected / given.salt - 1, 0.1)
+            self.salt = np.where(self.fits_salt, given.salt, self.salt)
+            self.salt_permeability = np.where(self.fits_salt, permeability, given.salt_permeability)
+        return np.exp(-fall * train.cell_places)
 
     def run(self) -> tuple[Floats, Mask]:
         """The states that settled, and which rows were left while they still might."""
@@ -185,69 +177,82 @@ class _Newton:
         for _ in range(_MOST_STEPS):
             change = self._step()
             settled = waiting & (change < _TOLERANCE)
-            if settled.any():
-                np.copyto(solved, self.state, where=settled)
+            if np.count_nonzero(settled):
+                np.copyto(solved, self._state(), where=settled)
             # A resistance that collapses means more permeate than any membrane could give.
-            waiting &= (change >= _TOLERANCE) & (self.state.resistance > self.least_resistance)
+            waiting &= (change >= _TOLERANCE) & (self.resistance > self.least_resistance)
             if np.count_nonzero(waiting) <= _STRAGGLERS * len(waiting):
                 return solved, waiting
         return solved, np.zeros_like(waiting)
 
+    def _state(self) -> State:
+        cells = self.train.cells_per_element
+        return State(
+            self.given.feed_flow,
+            self.given.salinity,
+            self.pressure,
+            self.permeate,
+            self.resistance,
+            self.salt_permeability,
+            self.friction,
+            self.salt,
+            self.drop,
+            lead_flux=_total(self.flux[:cells]) / cells,
+        )
+
     def _step(self) -> Floats:
         """Improve the fluxes and the state, and return the relative size of the change."""
-        train, given, state, flux = self.train, self.given, self.state, self.flux
-        channel, areas = train.channel, train.cell_areas
-        drawn, permeate = _to_middle(flux * areas)
+        train, given, brine, flux, areas = self.train, self.given, self.brine, self.flux, self.areas
+        channel, cells = train.channel, train.cells_per_element
+        water = flux * areas
+        drawn, permeate = _to_middle(water)
         flow = self.inflow - drawn
-        cross_flow = np.log(flow / (areas * (train.cells_per_element * REFERENCE_CROSS_FLOW)))
+        cross_flow = np.log(flow / self.usual_flow)
 
         lost, length = _to_middle(np.exp(channel.friction_exponent * cross_flow))
-        length = length / train.cells_per_element
-        friction = np.where(np.isnan(given.drop), given.friction, given.drop / length)
-        pressure = state.pressure + train.cell_boosts - friction / train.cells_per_element * lost
+        if self.any_drop:
+            self.friction = np.where(self.fits_drop, given.drop * cells / length, given.friction)
+        per_cell = self.friction / cells
+        self.drop = per_cell * length
+        pressure = self.pressure - per_cell * lost
+        if train.boost:
+            pressure += train.cell_boosts
 
-        bulk = self.brine.concentration(self.salt_inflow - _to_middle(self.cell_salt)[0], flow)
+        bulk = brine.concentration(self.salt_inflow - _to_middle(self.cell_salt)[0], flow)
         film = flux / channel.mass_transfer * np.exp(-channel.mass_transfer_exponent * cross_flow)
         modulus = channel.modulus * np.exp(film)
-        leak = state.salt_permeability * modulus
+        leak = self.salt_permeability * modulus
         passage = leak / (flux + leak)
         rejection = 1 - passage
         passed = bulk * passage
         across = bulk * modulus * rejection
         wall = across + passed
-        osmotic = self.brine.osmotic(wall) - self.brine.osmotic(passed)
+        osmotic = brine.osmotic(wall) - brine.osmotic(passed)
 
-        cell_salt = passed * flux * areas
-        salt = _running_total(cell_salt)[-1]
-        refit = np.where(np.isnan(given.salt), 1.0, given.salt / salt)
-        self.cell_salt = cell_salt * refit
-
-        stiffness = self.brine.osmotic_slope(wall) * across
+        stiffness = brine.osmotic_slope(wall) * across
         by_drawn = stiffness * (1 + channel.mass_transfer_exponent * film) / flow
-        by_flux = state.resistance + stiffness * (film * rejection + passage) / flux
-        excess = pressure - osmotic - state.resistance * flux
+        by_flux = self.resistance + stiffness * (film * rejection + passage) / flux
+        excess = pressure - osmotic - self.resistance * flux
         step, shift = self._direction(excess, by_flux, by_drawn, given.permeate - permeate)
 
         # Stay where the equations mean something: fluxes positive, and some brine left.
         step = np.minimum(np.maximum(step, -0.75 * flux), 3 * flux)
-        gain = _running_total(step * areas)[-1]
+        gain = _total(step * areas)
         damping = np.minimum(1, 0.7 * (self.inflow - permeate) / abs(gain))
-        self.flux = flux + damping * step
-        self.state = state._replace(
-            permeate=permeate + damping * gain,
-            salt_permeability=state.salt_permeability * refit,
-            friction=friction,
-            salt=salt * refit,
-            drop=friction * length,
-            lead_flux=_running_total(self.flux[: train.cells_per_element])[-1]
-            / train.cells_per_element,
-        )
-        change = np.maximum(abs(step).max(axis=0) * train.area / permeate, abs(refit - 1))
+        self.flux, self.permeate = flux + damping * step, permeate + damping * gain
+        change: Floats = abs(step).max(axis=0) * train.area / permeate
+
+        self.cell_salt = passed * water
+        self.salt = _total(self.cell_salt)
+        if self.any_salt:
+            refit = np.where(self.fits_salt, given.salt / self.salt, 1.0)
+            self.cell_salt *= refit
+            self.salt, self.salt_permeability = self.salt * refit, self.salt_permeability * refit
+            change = np.maximum(change, abs(refit - 1))
         if self.unknown == "permeate":
-            return np.asarray(change)
-        value = getattr(state, self.unknown)
-        moved = np.maximum(value + damping * shift, 0.25 * value)
-        self.state = self.state._replace(**{self.unknown: moved})
+            return change
+        value = getattr(self, self.unknown)
+        setattr(self, self.unknown, np.maximum(value + damping * shift, 0.25 * value))
         return np.asarray(np.maximum(change, abs(shift / value)))
 
     def _direction(
@@ -259,7 +264,7 @@ class _Newton:
         own flux, and by ``by_drawn`` for the water drawn up to its middle.
         """
         areas = self.train.cell_areas
-        compliance = 1 / (by_flux + 0.5 * areas * by_drawn)
+        compliance = 1 / (by_flux + 0.5 * self.areas * by_drawn)
         feedback = by_drawn * compliance
         if self.unknown == "permeate":
             step, _ = _respond(excess * compliance, feedback, areas)

@@ -28,11 +28,10 @@ TYPICAL_SHUTOFF = 1.2
 
 _NUDGE = 1e-4
 _LONGEST_STEP = 0.25
-_TOLERANCE = 2e-7
-_NEAR_ENOUGH = (
-    1e-4  # The membranes' own iteration leaves jumps this small, which Newton may circle.
-)
+_LAST_STEP = 5e-4
+"""A shorter step leaves about its square, which is less than the membranes' own iteration does."""
 _MOST_STEPS = 25
+_CLEARLY = 0.02  # of the pump's full rise
 
 
 @dataclass(frozen=True)
@@ -140,6 +139,8 @@ class Circuit:
         holding = np.array(modes).reshape(-1, *[1] * len(shape))
         with np.errstate(all="ignore"):
             both = self._settle(temperature, salinity, wanted, holding, shape)
+        if self.pump.control == "none":
+            return both.map(lambda values: values[0])
         can_hold = (both.rise[-1] > 0) & (both.rise[-1] <= self.pump.full_rise(both.feed_flow[-1]))
         return both.map(lambda values: np.where(can_hold, values[-1], values[0]))
 
@@ -154,7 +155,7 @@ class Circuit:
         """Newton's method on the logarithms of the brine and permeate flows, so both stay positive.
 
         A call to the membranes costs far more than a point in it, so each step sends the flows and
-        their two nudges together.
+        their two nudges together, and the last step only follows the slopes that those show.
         """
         usual_feed, usual_permeate = self.usual_flows
         brine = np.full((len(holding), *shape), usual_feed - usual_permeate)
@@ -170,15 +171,23 @@ class Circuit:
                 holding, tried - wanted, self.pump.full_rise(point.feed_flow) - point.rise
             )
             (a, b), (c, d) = ((gap[1:] - gap[0]) / _NUDGE for gap in (nozzle, supply))
-            step = np.stack([b * supply[0] - d * nozzle[0], c * nozzle[0] - a * supply[0]])
+            step = np.array([b * supply[0] - d * nozzle[0], c * nozzle[0] - a * supply[0]])
             step /= a * d - b * c
             size = np.abs(step).max(axis=0)
-            if not (size > _TOLERANCE).any():
+            moving = size > _LAST_STEP
+            if len(holding) > 1:  # Where the control clearly holds, full speed is of no interest.
+                rise, most = point.rise[0, 1], self.pump.full_rise(point.feed_flow[0, 1])
+                moving[0] &= moving[1] | ~(
+                    (rise > _CLEARLY * most) & (rise < (1 - _CLEARLY) * most)
+                )
+            if not moving.any():
                 break
             # A settled point stays put, so its result does not depend on the others in the call.
-            step *= np.where(size > _TOLERANCE, np.minimum(1, _LONGEST_STEP / size), 0)
-            brine, permeate = np.stack([brine, permeate]) * np.exp(np.nan_to_num(step))
-        return point.map(lambda values: np.where(size <= _NEAR_ENOUGH, values[0], np.nan))
+            factors = np.exp(np.where(moving, step * np.minimum(1, _LONGEST_STEP / size), 0))
+            brine, permeate = brine * factors[0], permeate * factors[1]
+        here, *nudged = np.array(np.broadcast_arrays(*vars(point).values())).swapaxes(0, 1)
+        moved = sum((each - here) * part for each, part in zip(nudged, step / _NUDGE, strict=True))
+        return Point(*np.where(size <= _LAST_STEP, here + moved, np.nan))
 
     def _point(self, feed: Feed, operation: Operation, holding: Mask) -> Point:
         pump, flow = self.pump, np.asarray(feed.flow)

@@ -22,7 +22,8 @@ def polynomial(x: Values, *coefficients: Values) -> Floats:
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
-    return np.asarray(total, np.float64)
+    # One number stays a scalar, on which NumPy works ten times as fast as on an array.
+    return cast(Floats, np.float64(total))
 
 
 def within(value: Values, low: float, high: float) -> Floats:

@@ -30,6 +30,8 @@ class Water:
     """Of the osmotic pressure that follows from a conductivity: a relative 95 % bound."""
     conductivity_error: float = 0.02
     """The same for the salinity that follows from one, for each factor e of concentration."""
+    max_salinity: float = seawater.MAX_SALINITY
+    """Past it, the properties are NaN."""
 
     def dissolved_solids(self, salinity: Values) -> Floats:
         """In kg/m3 at 25 °C, of a ``salinity`` S in kg/kg: ``S ρ(S)``."""
@@ -59,6 +61,7 @@ NACL = Water(
     nacl.conductivity,
     nacl.salinity,
     osmotic_error=0.03,
+    max_salinity=nacl.SATURATION,
 )
 
 
