@@ -75,14 +75,24 @@ def main() -> None:
         peer = best_of(3, [sys.executable, "-c", reading, str(one)])
         year = best_of(3, [*DESALTWIN, "analyze", str(PLANT), str(one), "--json"])
         decade = best_of(1, [*DESALTWIN, "analyze", str(PLANT), str(ten), "--json"])
-    for name, usage in {"pandas.read_csv": peer, "analyze": year, "ten years": decade}.items():
-        print(f"{name:<16}{usage.wall:6.2f} s {usage.megabytes:5.0f} MB")
+        two, twenty = (
+            best_of(1, [*DESALTWIN, "analyze", *write_trains(Path(folder), count), "--json"])
+            for count in (2, 20)
+        )
+    usages = {"pandas.read_csv": peer, "analyze": year, "ten years": decade}
+    for name, usage in (usages | {"2 trains": two, "20 trains": twenty}).items():
+        print(f"{name:<16}{usage.wall:6.2f} s ({usage.cpu:6.2f}) {usage.megabytes:5.0f} MB")
     ratio = year.wall / peer.wall
-    print(f"A year: {ratio:.1f} times pandas (at most 8, aim 4): {verdict(ratio <= 8)}")
+    print(f"A year: {ratio:.1f} times pandas (at most 4, aim 3): {verdict(ratio <= 4)}")
     time, memory = decade.wall / year.wall, decade.megabytes / year.megabytes
     print(
         f"Ten years: {time:.1f} times the time (at most 11) and {memory:.2f} times the memory "
         f"(at most 2): {verdict(time <= 11 and memory <= 2)}"
+    )
+    ratio = twenty.wall / two.wall
+    print(
+        f"Twenty trains: {ratio:.1f} times two (at most 10), in {twenty.megabytes:.0f} MB (at most "
+        f"400, aim 250): {verdict(ratio <= 10 and twenty.megabytes <= 400)}"
     )
 
 

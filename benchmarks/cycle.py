@@ -20,7 +20,7 @@ from tests.service.harness import Bench
 from tests.service.plants import T0
 from twin.frame import DAY, HOUR, MINUTE, SECOND
 
-_MUST, _AIM = 10, 3  # seconds
+_MUST, _AIM = 5, 3  # seconds
 _MONTH, _YEAR = 31, 365
 _SORTS = {"advice": DAY, "review": 3 * HOUR, "step": 5 * MINUTE, "ordinary": MINUTE}
 

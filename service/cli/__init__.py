@@ -4,6 +4,7 @@ Each module here registers its commands and imports what they need only when the
 ``--help`` answers at once. Results go to standard output; progress and warnings to standard error.
 """
 
+import gc
 import os
 import sqlite3
 import sys
@@ -17,6 +18,7 @@ BAD_INPUT = 2
 def main() -> None:
     # The twin's matrices are small. More threads only wait, at a third more processor time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # At the usual 700, the collector runs all through the imports.
     try:
         build()()
     except InputError as error:
