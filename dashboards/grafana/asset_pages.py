@@ -28,10 +28,10 @@ def kind_page(plant: Subject, assets: Sequence[Asset]) -> Page:
     page.choose_asset(assets)
     page.line(*_present(plant, assets))
     judged, health = figures.judged(assets), figures.judged(assets, Role.HEALTH)
-    height = height_for(min(max(len(judged), 5), 8))
+    height = height_for(min(max(len(judged), 6), 8))
     page.line(*(table.height(height) for table in _tables(plant, judged)))
     page.section(
-        "Health: the change from the clean level, and its forecast",
+        "Health against the clean level, and its forecast",
         *(_change(plant, indicator, assets).height(9) for indicator in health),
     )
     measured = [s for s in kind.signals if any(asset.measures(s.name) for asset in assets)]
@@ -63,8 +63,8 @@ def kind_page(plant: Subject, assets: Sequence[Asset]) -> Page:
 
 def energy_parts(assets: Sequence[Asset]) -> list[Output]:
     """The series that add up to ``specific_energy``, where the kind splits it."""
-    per_volume = [o for o in figures.outputs(assets) if o.quantity is ENERGY_PER_VOLUME]
-    return [output for output in per_volume if output.name != "specific_energy"]
+    energies = [output for output in figures.outputs(assets) if output.name.endswith("_energy")]
+    return [output for output in energies if output.name != "specific_energy"]
 
 
 def _present(plant: Subject, assets: Sequence[Asset]) -> Iterator[Panel]:
@@ -151,7 +151,7 @@ def _change(plant: Subject, indicator: Indicator, assets: Sequence[Asset]) -> ti
     future = {"forecast": '"change"', "80 % range": '"high"', "80 % range, low": '"low"'}
     own = f"\"indicator\" = '{name}'"
     panel = charts.trend(
-        title_of(indicator),
+        f"{title_of(indicator)}: change",
         f"{indicator.description}. A change inside the grey band may be mere error, and one past "
         "the limit calls for action.",
         plant.unit(quantity.unit),

@@ -17,13 +17,7 @@ def alarms_page(plant: Subject) -> Page:
         "standing": ("Active alarms", "Without the shelved and suppressed.", "orange"),
         "outbox": ("Unsent notifications", "They wait for a channel.", "orange"),
     }
-    page.line(
-        *(
-            tiles.count(title, about, queries.of_service(field), colour)
-            for field, (title, about, colour) in counts.items()
-        ),
-        tiles.service(queries),
-    )
+    page.line(*tiles.counts(queries, counts), tiles.service(queries))
     asset = plant.asset_column()
     severity, state = Column("Severity", "severity", 80), Column("State", "state", 130)
     columns = [

@@ -17,13 +17,7 @@ def quality_page(plant: Subject) -> Page:
         "spooled": ("Waiting for the database", "Messages in the spool.", "text"),
         "outbox": ("Unsent notifications", "They wait for a channel.", "orange"),
     }
-    page.line(
-        *(
-            tiles.count(title, about, queries.of_service(field), colour)
-            for field, (title, about, colour) in counts.items()
-        ),
-        tiles.service(queries),
-    )
+    page.line(*tiles.counts(queries, counts), tiles.service(queries))
     columns = [
         plant.asset_column(),
         Column("Condition", "condition", 95),
@@ -33,7 +27,7 @@ def quality_page(plant: Subject) -> Page:
         Column("Notes", "limitations", 250, grows=True, wraps=True),
     ]
     about = "What each asset's verdict rests on. Sensors are suspect if they are silent or wrong."
-    table = listing("Assets", about, queries, sheets.ASSETS, columns)
+    table = listing("Assets", about, queries, sheets.ASSETS, columns, order="quality_rank")
     page.line(table.height(height_for(min(2 * len(assets), 14))))
 
     signals = {

@@ -1,5 +1,7 @@
 """Panels that show one present value, large enough to be read across a room."""
 
+from collections.abc import Iterator, Mapping
+
 from grafana_foundation_sdk.builders import common, dashboard, stat
 from grafana_foundation_sdk.models import common as options
 from grafana_foundation_sdk.models import dashboard as model
@@ -69,6 +71,12 @@ def figure(
 def count(title: str, about: str, query: Query, colour: str) -> stat.Panel:
     """A number that takes the colour when it is above zero."""
     return _by_value(_tile(title, about, query).decimals(0), steps(GREY, (1, colour)))
+
+
+def counts(queries: Queries, fields: Mapping[str, tuple[str, str, str]]) -> Iterator[stat.Panel]:
+    """For each of these figures of the service: a title, a description and a colour."""
+    for field, (title, about, colour) in fields.items():
+        yield count(title, about, queries.of_service(field), colour)
 
 
 def words(title: str, about: str, queries: Queries, field: str, asset: str) -> stat.Panel:

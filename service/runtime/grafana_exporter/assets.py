@@ -82,6 +82,7 @@ class AssetRows:
             "page": self._wording.page(name),
             "condition": condition,
             "rank": _CONDITIONS.index(condition) + 1 / (2 + used),
+            "quality_rank": 0 if status.state == "no_data" else 1 if suspects else 2,
             "causes": causes,
             "summary": status.summary,
             "remark": causes or "running" if watched else status.summary,

@@ -176,6 +176,11 @@ def test_only_an_asset_that_is_judged_is_shown_as_normal(rig):
         rig.runs("train", state)
         copy()
         assert rig.view["ro_train"].tile("Condition") == condition
+    rig.runs("train", "no_data")
+    rig.runs("second")
+    copy()
+    assert rig.column("data_quality", "Assets", "Asset") == ["train", "second"]
+    rig.runs("train")
     conclude(ledger, finding())
     ledger.alarms.shelve(1, "ana", HOUR, "The cleaning is booked.")
     copy()
@@ -270,10 +275,10 @@ def test_the_limit_and_the_band_are_those_of_the_chosen_asset(rig):
     frame = Frame(np.array([wall_clock() - DAY]), values)
     rig.store.write(TWIN, dict.fromkeys(rig.plant.assets, frame))
     viewer = rig.view["ro_train"]
-    assert set(viewer.line("Water permeability", "limit").values()) == {-10}  # the default
+    assert set(viewer.line("Water permeability: change", "limit").values()) == {-10}  # the default
 
     viewer.chosen["asset"] = "second"
-    assert set(viewer.line("Water permeability", "limit").values()) == {-7}
+    assert set(viewer.line("Water permeability: change", "limit").values()) == {-7}
     [row] = (row for row in viewer.panel("Permeate flow") if row["expected"])
     half = 0.5 * 3.6  # the plant file's L/s, in m3/h
     assert [row["accuracy, low"], row["accuracy"]] == pytest.approx([1 - half, 1 + half])
@@ -291,7 +296,7 @@ def test_the_forecast_runs_to_the_limit_and_ends_with_a_cleaning(rig):
     forecast = Forecast(now + 10 * DAY, now + 5 * DAY, None)
     rig.runs("train", permeability={"state": "drifting", "change": -6.0, "forecast": forecast})
     copy()
-    first, *_, last = viewer.line("Water permeability", "forecast").items()
+    first, *_, last = viewer.line("Water permeability: change", "forecast").items()
     assert (first[1], last[1]) == (-6, -10)
     assert abs(first[0] - now) < 7 * HOUR
     assert abs(last[0] - forecast.expected) < MINUTE
@@ -300,8 +305,8 @@ def test_the_forecast_runs_to_the_limit_and_ends_with_a_cleaning(rig):
     ledger.events.add(Event(now - DAY, "train", "cleaning"), "ana")
     rig.runs("train", permeability={"state": "normal", "change": -1.0, "forecast": None})
     copy()
-    assert viewer.line("Water permeability", "forecast") == {}
-    assert sum(filter(None, viewer.line("Water permeability", "maintenance").values())) == 1
+    assert viewer.line("Water permeability: change", "forecast") == {}
+    assert sum(filter(None, viewer.line("Water permeability: change", "maintenance").values())) == 1
 
 
 def test_a_plant_that_reads_us_units_gets_them_and_its_outage_is_a_gap(rig):
@@ -338,7 +343,7 @@ def test_a_database_of_the_first_layout_still_draws(rig):
     for page in "ro_train", "alarms":
         viewer = rig.view[page]
         viewer.board = {**viewer.board, "time": {"from": f"now-{days}d", "to": "now"}}
-    assert any(rig.view["ro_train"].line("Water permeability", "change").values())
+    assert any(rig.view["ro_train"].line("Water permeability: change", "change").values())
     assert any(rig.view["ro_train"].line("Permeate flow", "measured").values())
     assert "fouling" in rig.column("alarms", "Alarms", "Cause")
 

@@ -135,7 +135,7 @@ def test_a_line_breaks_at_an_outage(boards):
 
 
 def test_bands_are_shaded(demo):
-    for title, band in ("Water permeability", "error"), ("Permeate flow", "accuracy"):
+    for title, band in ("Water permeability: change", "error"), ("Permeate flow", "accuracy"):
         chart = named(demo["ro_train"], title)
         lower = settings(chart, band)["custom.fillBelowTo"]
         assert any(f'AS "{lower}"' in target["query"] for target in chart["targets"])
@@ -156,7 +156,7 @@ def test_grafana_finds_no_variable_in_a_name(demo):
 
 def test_panels_are_in_the_plants_units(demo):
     us = pages(parse_plant(demo_plant().replace("[plant]", '[plant]\nunits = "us"')))
-    titles = "Permeate flow", "Brine pressure", "Feed temperature", "Water permeability"
+    titles = "Permeate flow", "Brine pressure", "Feed temperature", "Water permeability: change"
     for boards, units in (demo, ["m³/h", "bar", "°C"]), (us, ["gpm", "psi", "°F"]):
         found = [named(boards["ro_train"], t)["fieldConfig"]["defaults"]["unit"] for t in titles]
         assert found == [*(f"suffix:{unit}" for unit in units), "percent"]
