@@ -26,6 +26,7 @@ def page() -> str:
 
 def _section(kind: Kind) -> Iterator[str]:
     yield f"## `{kind.name}`: {kind.title}\n"
+    yield f"[The model and its limits](models/{kind.name}.md).\n"
     yield _table(("Key", "Value or default", "Meaning"), _parameters(kind.parameters))
     yield _table(("Signal", "Unit", "Usual accuracy", "Meaning"), map(_signal, kind.signals))
     yield _table(("Indicator", "Limit", "Needs", "Meaning"), map(_indicator, kind.indicators))

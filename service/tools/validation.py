@@ -27,6 +27,7 @@ def record(row: Row) -> dict[str, Any]:
         "computed": float(row.computed),
         "status": row.status,
         "tolerance": row.tolerance,
+        "tolerance_is_absolute": row.is_absolute,
         "reason": row.discrepancy.reason if row.discrepancy else None,
         "recomputed": row.discrepancy.recomputed if row.discrepancy else None,
     }
@@ -65,7 +66,7 @@ def _sections(rows: Sequence[Row]) -> Iterator[tuple[str, list[tuple[str, ...]],
                 row.quantity,
                 _number(row.published, 6),
                 _number(row.computed, 4),
-                f"{100 * row.tolerance:.2g} %",
+                f"{row.tolerance:.2g}" if row.is_absolute else f"{100 * row.tolerance:.2g} %",
                 row.status
                 + (f" ({reasons.index(row.discrepancy.reason) + 1})" if row.discrepancy else ""),
             )

@@ -22,14 +22,17 @@ class Row:
     published: float
     computed: float
     tolerance: float
-    """Relative."""
+    """Relative, unless it ``is_absolute``."""
     discrepancy: Discrepancy | None = None
+    is_absolute: bool = False
+    """The tolerance is in the quantity's own unit, as suits a logarithm."""
 
     @property
     def status(self) -> Literal["agrees", "differs", "fails"]:
         """Where the published value has a discrepancy, ours must match the recomputed one."""
         recomputed = self.discrepancy.recomputed if self.discrepancy else None
         reference = self.published if recomputed is None else recomputed
-        if not abs(self.computed - reference) <= self.tolerance * abs(reference):
+        allowed = self.tolerance * (1 if self.is_absolute else abs(reference))
+        if not abs(self.computed - reference) <= allowed:
             return "fails"
         return "differs" if self.discrepancy else "agrees"

@@ -69,6 +69,7 @@ ANGLE = Quantity("angle", "deg", 0.017453292519943295)  # rad
 DURATION = Quantity("duration", "h", 3600)  # s
 FRACTION = Quantity("fraction", "%", 0.01)
 RATIO = Quantity("ratio", "", decimals=3)
+PH = Quantity("pH", "", decimals=2)
 FLUX = Quantity("flux", "L/(m2 h)", 1e-3 / 3600)  # m/s
 WATER_PERMEABILITY = Quantity("water permeability", "L/(m2 h bar)", 1e-8 / 3600, decimals=3)
 SALT_PERMEABILITY = Quantity("salt permeability", "L/(m2 h)", 1e-3 / 3600, decimals=4)

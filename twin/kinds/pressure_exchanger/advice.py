@@ -18,7 +18,7 @@ from twin.spec.model import AdviceContext
 from twin.spec.outcome import Followed, Gain
 
 _USUAL_PUMP_EFFICIENCY = 0.8
-_HIGH_FLOW = 0.95  # of the rated flow, where the makers ask for an alarm
+HIGH_FLOW = 0.95  # of the rated flow, where the makers ask for an alarm
 _FLOW_BAND = 0.02
 
 
@@ -135,12 +135,12 @@ def _flows(context: AdviceContext) -> Recommendation | None:
     rated = cast(PressureExchanger, context.model.parameters).rated_flow
     overflush = recent(context.days, "overflush")
     most = recent(context.days, "brine_flow") * (1 + (overflush if overflush > 0 else 0))
-    if rated and stands(context, "high_flow", 1 + (most / rated - _HIGH_FLOW) / _FLOW_BAND):
+    if rated and stands(context, "high_flow", 1 + (most / rated - HIGH_FLOW) / _FLOW_BAND):
         show = context.display.of(q.FLOW).show
         return Recommendation(
             "adjust",
             f"The exchanger takes {show(most)}, which is {most / rated:.0%} of its rated "
-            f"flow. A fast rotor is soon damaged: keep below {show(_HIGH_FLOW * rated)}.",
+            f"flow. A fast rotor is soon damaged: keep below {show(HIGH_FLOW * rated)}.",
         )
     if "underflush" not in context.causes or not overflush < 0:
         return None

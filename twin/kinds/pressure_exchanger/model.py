@@ -10,8 +10,10 @@ from twin.frame import Floats, Mask
 from twin.kinds.common.advice import setting_changed_at
 from twin.kinds.common.sources import medians
 from twin.kinds.pressure_exchanger import advice as advising
+from twin.kinds.pressure_exchanger import equipment
 from twin.kinds.pressure_exchanger.parameters import PressureExchanger
 from twin.kinds.pressure_exchanger.ports import Instruments
+from twin.kinds.ro_train.set_points.setup import Setup
 from twin.kinds.ro_train.streams import first_known
 from twin.physics import pressure_exchanger as physics
 from twin.properties.water import seawater
@@ -154,3 +156,6 @@ class ExchangerModel(Model[PressureExchanger]):
         if followed.advice.basis:
             return advising.flush_gain(context, followed)
         return super().gain(context, followed)
+
+    def equip(self, setup: Setup, context: AdviceContext | None) -> Setup:
+        return equipment.equip(self.parameters, setup, context)

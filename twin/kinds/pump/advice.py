@@ -8,6 +8,7 @@ from twin.kinds.common.advice import a_day_of, cheapest_date, in_money, recent, 
 from twin.kinds.pump.machines import stated_curve
 from twin.kinds.pump.parameters import Pump
 from twin.kinds.pump.signals import HEAD
+from twin.physics.pump import PREFERRED_SHARES
 from twin.spec import quantities as q
 from twin.spec.advice import Drift, Recommendation
 from twin.spec.model import AdviceContext
@@ -15,9 +16,9 @@ from twin.spec.outcome import Followed, Gain
 
 LEAST_MARGIN = 1.3
 """Of the NPSH available over that required, at which the head has already fallen by 3 %."""
-PREFERRED = 0.7, 1.2
-"""The preferred operating region of ANSI/HI 9.6.3, as shares of the flow of best efficiency."""
-_LASTING_DAYS = 14  # of running outside that region, before another pump is worth a thought
+_LASTING_DAYS = (
+    14  # of running outside the preferred shares, before another pump is worth a thought
+)
 _MARGIN_BAND, _SHARE_BAND = 0.2, 0.06
 
 
@@ -110,7 +111,8 @@ def _mismatch(context: AdviceContext) -> Recommendation | None:
     """Priced against a pump of the same best efficiency whose best flow is today's."""
     curve, prices = stated_curve(context.model.parameters), context.model.asset.prices
     share = recent(context.days, "best_flow_share", _LASTING_DAYS)
-    outside = max(PREFERRED[0] - share, share - PREFERRED[1])
+    least, most = PREFERRED_SHARES
+    outside = max(least - share, share - most)
     if curve is None or not stands(context, "mismatch", 1 + outside / _SHARE_BAND):
         return None
     drawn = recent(context.days, "expected_power", _LASTING_DAYS)
@@ -123,7 +125,7 @@ def _mismatch(context: AdviceContext) -> Recommendation | None:
     return Recommendation(
         "retrofit",
         f"The pump runs at {q.FRACTION.show(share)} of its best flow, outside the preferred "
-        f"{100 * PREFERRED[0]:.0f} to {100 * PREFERRED[1]:.0f} %, which shortens the life of its "
+        f"{100 * least:.0f} to {100 * most:.0f} %, which shortens the life of its "
         f"bearings and seals. One made for {show(q.FLOW, flow)} and {show(q.PRESSURE, rise)} "
         f"would draw {q.POWER.show(power)} less{ending}",
         details=details

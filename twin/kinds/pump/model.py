@@ -7,8 +7,10 @@ from twin.frame import Floats, Mask
 from twin.kinds.common.advice import setting_changed_at
 from twin.kinds.common.sources import first_source, medians
 from twin.kinds.pump import advice as advising
+from twin.kinds.pump import equipment
 from twin.kinds.pump.machines import Centrifugal, Duty, Machine, PositiveDisplacement
 from twin.kinds.pump.parameters import Pump
+from twin.kinds.ro_train.set_points.setup import Setup
 from twin.kinds.ro_train.streams import Plumbing, first_known
 from twin.physics import pump as physics
 from twin.properties.water import seawater
@@ -149,3 +151,6 @@ class PumpModel(Model[Pump]):
         if followed.advice.basis:
             return advising.suction_gain(context, followed)
         return super().gain(context, followed)
+
+    def equip(self, setup: Setup, context: AdviceContext | None) -> Setup:
+        return equipment.equip(self.parameters, setup, context)

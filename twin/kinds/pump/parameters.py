@@ -44,6 +44,8 @@ class Pump(p.Parameters):
     """`centrifugal`, or `positive_displacement` for a piston or plunger pump."""
     drive: Literal["fixed_speed", "variable_speed"] = "variable_speed"
     """Only a `fixed_speed` pump is judged on its head with no signal for its speed."""
+    max_speed: Annotated[float, Field(ge=0.5, le=1.5), p.InUnits(q.FRACTION)] | None = None
+    """That its drive allows, as a share of the rated speed. Without it, set-points assume 105 %."""
     rated: RatedPoint | None = None
     """From the nameplate or datasheet. Without it or a curve, the baseline's duty."""
     curve: tuple[CurvePoint, ...] = Field(default=(), max_length=50)

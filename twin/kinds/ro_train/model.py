@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from functools import lru_cache, partial
 from typing import Any
@@ -13,18 +13,21 @@ import numpy as np
 from twin.asset import Asset
 from twin.frame import Floats, Mask
 from twin.kinds.common.sources import medians
-from twin.kinds.ro_train import cleaning, coverage, energy, trends
+from twin.kinds.ro_train import cleaning, coverage, energy, scaling, trends
 from twin.kinds.ro_train.contradictions import contradictions
 from twin.kinds.ro_train.inverse import Inverse
 from twin.kinds.ro_train.parameters import RoParameters
+from twin.kinds.ro_train.set_points import advice as set_points
+from twin.kinds.ro_train.set_points import outcome
 from twin.kinds.ro_train.streams import Plumbing, Streams, first_known
 from twin.kinds.ro_train.tuning import Tuning
 from twin.physics.ro_train import Membranes
 from twin.physics.ro_train.train import warmth
 from twin.spec import quantities as q
-from twin.spec.advice import EnergyShare, Recommendation
+from twin.spec.advice import Concern, EnergyShare, Recommendation
 from twin.spec.kind import Cause, Indicator, Output
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
+from twin.spec.outcome import Followed, Gain
 
 COEFFICIENTS = ("water_permeability", "salt_permeability", "pressure_drop_coefficient")
 _CALIBRATED = (*COEFFICIENTS, "permeate_pressure")
@@ -40,6 +43,7 @@ class RoTrain(Model[RoParameters]):
     def __init__(self, asset: Asset) -> None:
         super().__init__(asset)
         self._plumbing = Plumbing(asset)
+        self.feedwater = scaling.Feedwater(asset, self._plumbing)
         self._new = self.parameters.new_membranes()
         self._train = replace(self._new.train, water=self._plumbing.water)
         self._prior = Tuning.prior(self.parameters, self._train.water.osmotic_error)
@@ -49,9 +53,12 @@ class RoTrain(Model[RoParameters]):
         lead = asset.kind.indicator["lead_water_permeability"]
         self._by_stage = not self.missing(lead)
 
+    def tuning(self, calibration: Mapping[str, float]) -> Tuning:
+        return self._prior.recall(calibration)
+
     def membranes(self, calibration: Mapping[str, float]) -> Membranes:
         """The healthy train. What the baseline has not told yet is as for new elements."""
-        train = self._tuned(self._prior.recall(calibration))
+        train = self._tuned(self.tuning(calibration))
         known = {name: calibration.get(name, math.nan) for name in _CALIBRATED}
         return _with(replace(self._new, train=train), known)
 
@@ -198,7 +205,7 @@ class RoTrain(Model[RoParameters]):
         return replace(healthy, permeate_pressure=behind)
 
     def _inverse(self, signals: Signals, streams: Streams, calibration: Calibration) -> Inverse:
-        tuning = self._prior.recall(calibration)
+        tuning = self.tuning(calibration)
         return Inverse(self._healthy(signals, calibration), tuning, signals, streams)
 
     def contradicted(self, signals: Signals) -> dict[str, Mask]:
@@ -218,9 +225,13 @@ class RoTrain(Model[RoParameters]):
         return [output for output in super().outputs() if is_given(output.name)]
 
     def notes(self) -> list[str]:
-        return list(coverage.notes(self.asset, self._plumbing))
+        return [*coverage.notes(self.asset, self._plumbing), *self.feedwater.notes()]
 
     def refine(self, cause: Cause, context: AdviceContext) -> Cause:
+        cause = self._by_place(cause, context)
+        return scaling.named(cause, context, self.feedwater) if cause.name == "scaling" else cause
+
+    def _by_place(self, cause: Cause, context: AdviceContext) -> Cause:
         """Fouling reaches the first stage first, so a loss in a later stage alone is scaling."""
         upstream = context.links.get("feed_from")
         if cause.name != "fouling" or upstream is None:
@@ -233,7 +244,21 @@ class RoTrain(Model[RoParameters]):
         return next(other for other in self.asset.kind.causes if other.name == "scaling")
 
     def advise(self, context: AdviceContext) -> list[Recommendation]:
-        return list(cleaning.advise(context, self.membranes(context.calibration)))
+        healthy = self.membranes(context.calibration)
+        return [*cleaning.advise(context, healthy), *set_points.advise(context)]
+
+    def concerns(self, context: AdviceContext) -> Iterable[Concern]:
+        return scaling.concerns(context, self.feedwater)
+
+    def followed_at(self, context: AdviceContext, advice: Recommendation, since: int) -> int | None:
+        if advice.action == "adjust":
+            return set_points.followed_at(context, advice)
+        return super().followed_at(context, advice, since)
+
+    def gain(self, context: AdviceContext, followed: Followed) -> Gain:
+        if followed.advice.action == "adjust":
+            return outcome.gain(context, followed)
+        return super().gain(context, followed)
 
 
 def _deposit(context: AdviceContext) -> tuple[float, bool]:

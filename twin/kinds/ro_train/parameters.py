@@ -7,6 +7,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from twin.kinds.ro_train.analysis import ScalingLimits, WaterAnalysis
 from twin.physics import ro_train as membrane
 from twin.physics.ro_train import Feed, Membranes, Train
 from twin.properties.water import NACL, SEAWATER, Water, brackish
@@ -28,10 +29,11 @@ class _Element(NamedTuple):
     salt_permeability: float
     max_pressure: float
     max_flux: float
+    max_recovery: float
 
 
-_SEAWATER_ELEMENT = _Element(1.1, 0.07, 82, 36)
-_BRACKISH_ELEMENT = _Element(3.2, 0.2, 41, 48)
+_SEAWATER_ELEMENT = _Element(1.1, 0.07, 82, 36, 15)
+_BRACKISH_ELEMENT = _Element(3.2, 0.2, 41, 48, 19)
 _USUAL_DROP = 0.3e5  # Pa, over one clean element at the reference cross-flow
 _LARGEST_ELEMENT = 300  # m2: more than an 18-inch element's, and less than an 8-inch one's ft2
 
@@ -106,6 +108,22 @@ class RoParameters(p.Parameters):
     """No advice goes past it. Without it, 82 bar, or 41 bar for brackish water."""
     max_flux: Flux | None = None
     """The same for the first element's flux. Without it, 36 L/(m2 h), or 48 for brackish water."""
+    max_recovery: Annotated[p.Fraction, Field(gt=0)] | None = None
+    """No set-point goes past it, as where a permit limits the brine."""
+    max_element_recovery: Annotated[p.Fraction, Field(gt=0)] | None = None
+    """The same for any one element. Without it, 15 %, or 19 % for brackish water."""
+    min_brine_flow: p.Flow | None = None
+    """Out of each vessel. Without it, 3 m3/h for eight-inch elements."""
+    max_permeate_tds: Annotated[float, Field(gt=0), p.InUnits(q.DISSOLVED_SOLIDS)] | None = None
+    """Without it or the next, 500 mg/L."""
+    max_permeate_conductivity: Annotated[float, Field(gt=0), p.InUnits(q.CONDUCTIVITY)] | None = (
+        None
+    )
+    """At 25 °C."""
+    analysis: WaterAnalysis | None = None
+    """Of the feed, after any acid is dosed. It gives the scaling limit."""
+    scaling_limits: ScalingLimits | None = None
+    """Of the concentrate, from the antiscalant's supplier. Without them, usual ones."""
     cleaning_cost: p.Money | None = None
     """Of one cleaning, with chemicals, labour and the water not made meanwhile."""
     pump_efficiency: Annotated[p.Fraction, Field(ge=0.1)] = 0.8
@@ -134,6 +152,10 @@ class RoParameters(p.Parameters):
             )
         if self.water != "brackish" and "conductivity_factor" in self.model_fields_set:
             raise ValueError('conductivity_factor is only for water = "brackish": remove it')
+        if self.analysis and self.feed_from:
+            raise ValueError(f"its water comes from {self.feed_from!r}: put the analysis there")
+        if self.scaling_limits and not (self.analysis or self.feed_from):
+            raise ValueError("scaling_limits need an analysis of the feed: add one")
         if self.datasheet and np.isnan(self.datasheet.fit(self.element_area).water_permeability):
             raise ValueError(
                 "no element could pass the datasheet's test: its pressure must be above the "
@@ -152,6 +174,10 @@ class RoParameters(p.Parameters):
     @property
     def flux_limit(self) -> float:
         return self.max_flux or q.FLUX.to_si(self._element.max_flux)
+
+    @property
+    def element_recovery_limit(self) -> float:
+        return self.max_element_recovery or q.FRACTION.to_si(self._element.max_recovery)
 
     def train(self) -> Train:
         water: Water = {"seawater": SEAWATER, "nacl": NACL}.get(self.water) or brackish(

@@ -22,6 +22,7 @@ from twin.spec import quantities as q
 
 _KNOT = 30 * MINUTE  # the membranes are solved this often; faster samples are interpolated
 _PERMEATE_PRESSURE = 0.5e5
+_PH = 7.3
 _SPREAD = 0.07  # the most by which a batch of elements differs from the mean
 # The feed's salinity, and the flux and recovery of a plant with no target.
 _SEAWATER_DUTY = 0.038, q.FLUX.to_si(13.5), 0.42
@@ -214,6 +215,7 @@ def _signals(new: Membranes, feed: Feed, stages: list[list[Operation]]) -> dict[
         "last_permeate_flow": permeate - lead,
         "brine_flow": last.brine_flow,
         "feed_temperature": np.asarray(feed.temperature),
+        "feed_ph": np.full_like(permeate, _PH),
         "feed_conductivity": conductivity(feed.salinity),
         "permeate_conductivity": conductivity(salt / permeate),
         "brine_conductivity": conductivity(last.brine_salinity),

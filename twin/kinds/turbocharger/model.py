@@ -7,7 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from twin.frame import Floats, Mask
-from twin.kinds.turbocharger import advice, results, rotors
+from twin.kinds.ro_train.set_points.setup import Setup
+from twin.kinds.turbocharger import advice, equipment, results, rotors
 from twin.kinds.turbocharger.casing import Casing
 from twin.physics.turbocharger import performance
 from twin.spec.advice import Concern, Recommendation
@@ -158,3 +159,6 @@ class TurbochargerModel(Casing):
 
     def deposit_loss(self, context: AdviceContext) -> tuple[float, float] | None:
         return results.deposit_loss(context)
+
+    def equip(self, setup: Setup, context: AdviceContext | None) -> Setup:
+        return equipment.equip(self, setup, context)

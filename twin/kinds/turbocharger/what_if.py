@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any, cast
@@ -9,6 +10,8 @@ from typing import Annotated, Any, cast
 from pydantic import Field
 
 from twin.errors import InputError
+from twin.kinds.common.advice import recent
+from twin.kinds.ro_train import RoTrain
 from twin.kinds.turbocharger.advice import held_back
 from twin.kinds.turbocharger.calibration import from_rating, from_readings
 from twin.kinds.turbocharger.choice import recommend
@@ -37,11 +40,14 @@ class Overrides(Parameters):
 
 
 def what_if(
-    basis: AdviceContext | TurbochargerModel, overrides: Overrides | None = None
+    basis: AdviceContext | TurbochargerModel,
+    overrides: Overrides | None = None,
+    train: AdviceContext | None = None,
 ) -> dict[str, Any]:
     """Every option for a turbocharger, as JSON values, whether or not a swap is advised.
 
     The basis is its situation or, with no readings, its model, which starts from the rated point.
+    Where only its ``train`` has a situation, the model is put with that one's membranes and water.
     Raises ``InputError`` if the plant lacks what the comparison needs, or an override is wrong.
     """
     overrides = overrides or Overrides()
@@ -57,6 +63,13 @@ def what_if(
         scenarios = replace(
             scenarios, conditions=conditions, year=None if supposed else scenarios.year
         )
+    elif train:
+        installation, back = _supposing(_beside(from_rating(basis), train), overrides), None
+        doubt = (
+            f"The {basis.installed} rotor is being learnt, so no swap is advised yet. The figures "
+            "are for today's water and membranes, with each rotor as it is rated."
+        )
+        scenarios = Scenarios.unchanging(installation.today)
     else:
         rated = from_rating(basis)
         installation, doubt, back = _supposing(rated, overrides), None, None
@@ -88,6 +101,19 @@ def what_if(
         "assumptions": list(installation.assumptions),
         "warnings": list(_warnings(comparison, options)),
     }
+
+
+def _beside(rated: Installation, train: AdviceContext) -> Installation:
+    model = cast(RoTrain, train.model)
+    temperature, salinity = (recent(train.days, n) for n in ("inlet_temperature", "feed_salinity"))
+    if math.isnan(temperature + salinity):
+        return rated
+    return replace(
+        rated,
+        circuit=replace(rated.circuit, membranes=model.present(train)),
+        today=replace(rated.today, temperature=temperature, salinity=salinity),
+        assumptions=rated.assumptions[1:],  # The first is about the rated point's water.
+    )
 
 
 def _warnings(comparison: Comparison, options: list[dict[str, Any]]) -> Iterator[str]:

@@ -12,6 +12,8 @@ from twin.properties.water.correlation import Values
 from twin.spec.quantities import ATMOSPHERE, ZERO_CELSIUS
 
 GRAVITY = 9.80665  # m/s2
+PREFERRED_SHARES = 0.7, 1.2
+"""The preferred operating region of ANSI/HI 9.6.3, as shares of the flow of best efficiency."""
 _LEAST_EFFICIENCY = 0.1  # of the best, where a parabola would go on to nothing
 
 
@@ -48,6 +50,12 @@ class Curve:
             return self
         best, peak = -b / (2 * a), c - b**2 / (4 * a)
         return replace(self, best_flow=best, shape=(a * best**2 / peak, b * best / peak, c / peak))
+
+    def scaled(self, head: float) -> Curve:
+        """With that share of its rise at every flow, as wear leaves it."""
+        return replace(
+            self, shutoff=head * self.shutoff, slope=head * self.slope, droop=head * self.droop
+        )
 
     def rise(self, flow: Values, speed: Values = 1.0) -> Values:
         return self.shutoff * speed**2 + self.slope * speed * flow - self.droop * flow**2

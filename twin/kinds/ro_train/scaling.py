@@ -1,0 +1,230 @@
+"""How near a train's concentrate is to scale: its water analysis, carried to today's feed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from twin.asset import Asset
+from twin.frame import Floats
+from twin.kinds.ro_train.analysis import USUAL_IMBALANCE, ScalingLimits
+from twin.kinds.ro_train.parameters import RoParameters
+from twin.kinds.ro_train.streams import Plumbing, first_known
+from twin.properties.scaling import MINERALS, Saturation, saturation
+from twin.spec import quantities as q
+from twin.spec.advice import Concern
+from twin.spec.kind import Cause
+from twin.spec.model import AdviceContext
+
+RISK = "scaling_risk"
+"""The cause of the alarm for a train that runs past its scaling limit."""
+_FRESH = 10.0  # kg/m3: the Langelier index is for feeds with less
+_UNLIKE = 2.0  # a feed that is this many times stronger or weaker is not the analysed water
+_RAISED_BY, _AT_ONCE, _CLEARED_BY = 0.01, 0.15, -0.01  # of a saturation index, past its limit
+_LASTING_DAYS = 3
+_CHECK = "Check the antiscalant dose, pH and recovery"
+_CLEANING = {
+    "calcite": "an acid cleaning",
+    "fluorite": "an acid cleaning",
+    "silica": "a warm alkaline cleaning",
+}
+_SULFATE_CLEANING = "an alkaline cleaning with a chelating agent"
+
+
+class Mineral(NamedTuple):
+    name: str
+    saturation: float
+    limit: float
+    """Both are saturation indices, or for calcite with an ``lsi`` limit, Langelier's."""
+    safe_recovery: float
+    by_lsi: bool
+
+    @property
+    def standing(self) -> str:
+        if self.name == "calcite":
+            scale = "an LSI" if self.by_lsi else "a saturation index"
+            return f"{scale} of {self.saturation:.2f}, against a limit of {self.limit:.2f}"
+        now, most = (100 * 10**index for index in (self.saturation, self.limit))
+        return f"{now:,.0f} % of saturation, against a limit of {most:,.0f} %"
+
+
+@dataclass(frozen=True, eq=False)
+class Chemistry:
+    """One feed's concentrates. A recovery is the train's own."""
+
+    curves: Saturation
+    limits: ScalingLimits
+    has_lsi: bool
+    ahead: float
+    """How many times stronger than the raw water the membranes' feed is already."""
+
+    def at(self, recovery: float) -> dict[str, float]:
+        """Each mineral's saturation index, the ``ph`` and the ``lsi``; NaN where not known."""
+        found = self.curves.at(1 - (1 - recovery) / self.ahead)
+        return found if self.has_lsi else found | {"lsi": math.nan}
+
+    def minerals(self, recovery: float) -> list[Mineral]:
+        """Those that the analysis can tell. The one that limits the recovery comes first."""
+        indices, found = self.at(recovery), []
+        for name in MINERALS:
+            by_lsi = name == "calcite" and self.limits.lsi is not None and self.has_lsi
+            curve = "lsi" if by_lsi else name
+            limit = getattr(self.limits, curve)
+            safe = 1 - (1 - self.curves.recovery_at(curve, limit)) * self.ahead
+            if math.isfinite(safe):
+                found.append(Mineral(name, indices[curve], limit, max(safe, 0.0), by_lsi))
+        return sorted(
+            found, key=lambda mineral: (mineral.safe_recovery, mineral.limit - mineral.saturation)
+        )
+
+
+class Feedwater:
+    """The analysis of a train's raw water, which a later stage takes from the first."""
+
+    def __init__(self, asset: Asset, plumbing: Plumbing) -> None:
+        own = cast(RoParameters, asset.parameters)
+        while "feed_from" in asset.links and plumbing.upstream:
+            asset, plumbing = asset.links["feed_from"], plumbing.upstream
+        first = cast(RoParameters, asset.parameters)
+        self.analysis, self._plumbing = first.analysis, plumbing
+        self._limits = own.scaling_limits or first.scaling_limits or ScalingLimits()
+        self._composition = self.analysis.composition() if self.analysis else None
+
+    def strength(self, salinity: float) -> float:
+        """Of a raw water over the analysed one, by what its probe reads."""
+        assert self.analysis is not None
+        assert self._composition is not None
+        water = self._plumbing.water
+        if self._plumbing.probes["feed"].endswith("_tds"):
+            return float(water.dissolved_solids(salinity)) / self.analysis.solids
+        sample = self.analysis.conductivity or self._composition.conductivity
+        return salinity / float(water.salinity(sample))
+
+    def chemistry(
+        self, salinity: float, temperature: float, ph: float = math.nan, ahead: float = 1.0
+    ) -> Chemistry | None:
+        """``None`` with no analysis, or for a raw ``salinity`` that is not that water's."""
+        if self.analysis is None or self._composition is None:
+            return None
+        strength = self.strength(salinity)
+        if not (1 / _UNLIKE <= strength <= _UNLIKE and math.isfinite(temperature + ahead)):
+            return None
+        curves = saturation(self._composition, strength, temperature, ph if ph > 0 else None)
+        found = Chemistry(curves, self._limits, self.analysis.solids < _FRESH, ahead)
+        return found if np.isfinite(curves.curves["calcite"]).all() else None
+
+    def on_day(self, context: AdviceContext, row: int = -1) -> tuple[Chemistry, float] | None:
+        """With that day's recovery."""
+        if self.analysis is None or len(context.days) < -row:
+            return None
+        own, first = context.days.rows(np.array([row])), context
+        while "feed_from" in first.model.asset.links:
+            if "feed_from" not in first.links:
+                return None
+            first = first.links["feed_from"]
+        raw = first.days.between(None, context.time + 1)
+        if not len(raw):
+            return None
+        raw = raw.rows(np.abs(raw.times - own.times[0]).argmin(keepdims=True))
+        solids = self._plumbing.water.dissolved_solids
+        fed: Floats = first_known(own.column("mixed_feed_salinity"), own.column("feed_salinity"))
+        ahead = solids(fed) / solids(raw.column("feed_salinity"))
+        if first is not context:  # Flows tell it better than a brine's conductivity does.
+            ahead = raw.column("inflow") / own.column("inflow")
+        found = self.chemistry(
+            raw.column("feed_salinity").item(),
+            own.column("inlet_temperature").item(),
+            raw.column("feed_ph").item(),
+            ahead.item(),
+        )
+        recovery = own.column("recovery").item()
+        return (found, recovery) if found and 0 < recovery < 1 else None
+
+    def notes(self) -> Iterator[str]:
+        if self.analysis is None:
+            return
+        if abs(off := self.analysis.imbalance) > USUAL_IMBALANCE:
+            yield (
+                f"The water analysis has {100 * abs(off):.0f} % too "
+                f"{'many' if off > 0 else 'few'} cations for its anions; a sound one is within "
+                f"{100 * USUAL_IMBALANCE:.0f} %."
+            )
+        solutes = self.analysis.solutes
+        for mineral, (_, *parts) in MINERALS.items():
+            if lacking := [part for part in parts if not solutes[part]]:
+                yield f"The water analysis has no {lacking[0]}, so {mineral} is not judged."
+
+
+def concerns(context: AdviceContext, feedwater: Feedwater) -> Iterator[Concern]:
+    """Past a limit for three running days, or far past it for one; until three are within it."""
+    if feedwater.analysis is None:
+        return
+    memory = context.memory.setdefault(
+        RISK, {"excesses": [], "day": 0, "unknown": 0, "concern": None}
+    )
+    day = int(context.days.times[-1]) if len(context.days) else 0
+    # A wrong flow meter or probe would give a wrong recovery, so the last verdict stays.
+    if day != memory["day"] and "sensor_fault" not in context.causes:
+        memory["day"] = day
+        if found := feedwater.on_day(context):
+            memory["unknown"] = 0
+            _follow(memory, *found)
+        else:
+            memory["unknown"] += 1
+        if memory["unknown"] >= _LASTING_DAYS:
+            memory.update(excesses=[], concern=None)
+    if memory["concern"]:
+        yield Concern(RISK, "recovery", *memory["concern"])
+
+
+def _follow(memory: dict[str, Any], chemistry: Chemistry, recovery: float) -> None:
+    minerals = chemistry.minerals(recovery)
+    excess = max(mineral.saturation - mineral.limit for mineral in minerals)
+    excesses = memory["excesses"] = [*memory["excesses"], excess][-_LASTING_DAYS:]
+    lasting = len(excesses) == _LASTING_DAYS and min(excesses) > _RAISED_BY
+    if not (lasting or excess > _AT_ONCE or (memory["concern"] and max(excesses) > _CLEARED_BY)):
+        memory["concern"] = None
+        return
+    worst, show = minerals[0], q.FRACTION.show
+    evidence = f"At {show(recovery)} recovery, {worst.name} in the concentrate is at "
+    evidence += f"{worst.standing}."
+    if worst.safe_recovery > 0:
+        remedy = f"Keep the recovery below {show(worst.safe_recovery)}"
+    else:
+        remedy = "The feed itself is past the limit, so no recovery is safe: treat the feed"
+    remedy += ", or lower its pH" * (worst.name == "calcite")
+    remedy += ". If the antiscalant allows more, give its limits under `scaling_limits`."
+    memory["concern"] = [evidence, remedy]
+
+
+def named(cause: Cause, context: AdviceContext, feedwater: Feedwater) -> Cause:
+    """Scaling, with the mineral that is most likely and the cleaning that suits it.
+
+    That is the one furthest past its limit. If none is past it, the antiscalant has probably
+    failed, and the mineral that is most supersaturated precipitates first, barite aside: a feed has
+    too little barium for it to do harm as quickly.
+    """
+    found = feedwater.on_day(context)
+    if found is None:
+        return cause
+    chemistry, recovery = found
+    minerals, indices = chemistry.minerals(recovery), chemistry.at(recovery)
+    likely = max(minerals, key=lambda mineral: mineral.saturation - mineral.limit)
+    if likely.saturation <= likely.limit:
+        able = [mineral for mineral in minerals if indices[mineral.name] > 0]
+        if not able:
+            doubt = (
+                "By the water analysis no mineral can precipitate: have the feed analysed again."
+            )
+            return replace(cause, remedy=f"{doubt} {cause.remedy}")
+        likely = max(able, key=lambda mineral: (mineral.name != "barite", indices[mineral.name]))
+    cleaning = _CLEANING.get(likely.name, _SULFATE_CLEANING)
+    return replace(
+        cause,
+        remedy=f"The likely scale is {likely.name}: the concentrate is at {likely.standing}. "
+        f"{_CHECK}, and plan {cleaning} of the last stage.",
+    )
