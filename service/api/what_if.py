@@ -1,28 +1,39 @@
-"""The rotor comparison, for today's conditions or supposed ones."""
+"""A train, or the rotors of its turbocharger, in today's conditions or supposed ones."""
 
 from typing import Annotated, Any, Literal
 
 from fastapi import Query
 from pydantic import Field
 
-from ingest.spelling import quoted
 from service.api.context import Service, find_asset, guarded_router
+from service.api.optimise import state_of
+from service.api.set_point_shapes import Basis, FeedWater, OperatingLimit, OperatingPoint, Scaling
 from service.api.shapes import Answer, Name, Number, Order
-from twin.errors import InputError
 from twin.spec import quantities as q
 
 router = guarded_router("advice")
+_QUANTITIES = {
+    "temperature": q.TEMPERATURE,
+    "salinity": q.SALINITY,
+    "ph": q.PH,
+    "target": q.FLOW,
+    "recovery": q.FRACTION,
+}
 
 
 class Supposition(Order):
     asset: Name
-    """A turbocharger."""
+    """A train or a turbocharger."""
     temperature: Annotated[float, Field(ge=-100, le=1000)] | None = None
     """Of the feed water, in °C."""
     salinity: Annotated[float, Field(ge=0.001, le=1000)] | None = None
     """Of the feed water, in g/kg."""
+    ph: Annotated[float, Field(ge=0, le=14)] | None = None
+    """Of the feed water, for a train with a water analysis."""
     target: Annotated[float, Field(ge=0.001, le=1e6)] | None = None
     """The permeate flow that is wanted, in m3/h."""
+    recovery: Annotated[float, Field(ge=0.001, le=1000)] | None = None
+    """In per cent, for a train with no turbocharger."""
     rotor: Name | None = None
     """The rotor in the casing."""
 
@@ -58,6 +69,8 @@ class Option(Answer):
 
 
 class Comparison(Answer):
+    kind: Literal["turbocharger"]
+    asset: str
     basis: Literal["readings", "rated_point"]
     installed_rotor: str
     currency: str
@@ -76,23 +89,37 @@ class Comparison(Answer):
     """Where an answer is outside what the equipment can do."""
 
 
-def _si(shown: float | None, quantity: q.Quantity) -> float | None:
-    return None if shown is None else quantity.to_si(shown)
+class TrainOption(OperatingPoint, FeedWater):
+    name: Literal["today", "supposed", "best"]
+    option: str
+    extra_cost_per_day: Number
+    within_limits: bool
 
 
-@router.get("/what-if", response_model=Comparison)
-def compare_rotors(service: Service, supposed: Annotated[Supposition, Query()]) -> dict[str, Any]:
-    """Every rotor and the alternatives to a swap. What is left out stays as it is today."""
-    from twin.kinds.turbocharger.what_if import Overrides, what_if  # only where there is one
+class TrainComparison(Answer):
+    kind: Literal["ro_train"]
+    asset: str
+    basis: Basis
+    currency: str
+    target_m3_h: Number
+    verdict: str
+    options: list[TrainOption]
+    limits: list[OperatingLimit]
+    scaling: Scaling | None
+    assumptions: list[str]
+    warnings: list[str]
 
-    asset = find_asset(service, supposed.asset)
-    if asset.kind.name != "turbocharger":
-        raise InputError(f"{quoted(asset.name)} is not a turbocharger, so it has no rotors")
-    overrides = Overrides(
-        temperature=_si(supposed.temperature, q.TEMPERATURE),
-        salinity=_si(supposed.salinity, q.SALINITY),
-        target=_si(supposed.target, q.FLOW),
-        rotor=supposed.rotor,
-    )
-    group = service.runner.group_of[asset.name]
-    return what_if(group.situation(asset.name) or group.model(asset), overrides)
+
+@router.get("/what-if", response_model=Comparison | TrainComparison)
+def compare(service: Service, supposed: Annotated[Supposition, Query()]) -> dict[str, Any]:
+    """A train as supposed or, with a turbocharger, every rotor. All else stays as it is today."""
+    from service.tools.rotor import supposing  # only where there is a train
+
+    asset = supposing.deciding(service.site.plant, find_asset(service, supposed.asset))
+    given = {
+        name: quantity.to_si(value)
+        for name, quantity in _QUANTITIES.items()
+        if (value := getattr(supposed, name)) is not None
+    }
+    supposing.check(asset, given, supposed.rotor)
+    return supposing.answer(state_of(service), asset, given, supposed.rotor, needs_readings=False)

@@ -34,12 +34,14 @@ def design(
 ) -> None:
     """Size the wheels of a rotor for another membrane pressure, in the same casing."""
     from service.plant import load_plant
+    from service.tools.printing import show
     from service.tools.rotor import choosing, display, studies
     from twin.spec.quantities import PRESSURE
 
-    model = choosing.turbocharger(load_plant(plant), asset)
+    loaded = load_plant(plant)
+    model = choosing.turbocharger(loaded, asset)
     pressure = choosing.quantity("--membrane-pressure", membrane_pressure, PRESSURE)
-    display.show(studies.design(model, pressure), display.design, as_json)
+    show(studies.design(model, pressure), display.design, loaded.display, as_json)
 
 
 def plan(
@@ -60,6 +62,7 @@ def plan(
     from ingest.files.options import FileOptions
     from service.plant import load_plant
     from service.plant.readings import read_files
+    from service.tools.printing import show
     from service.tools.rotor import choosing, display, studies
     from service.tools.rotor.feed_water import read_feed_water
     from twin.frame import Frame
@@ -83,7 +86,7 @@ def plan(
         warnings = readings.tally.warnings()
     for warning in warnings:
         warn(warning)
-    display.show(studies.year_plan(model, water, situation, warn), display.plan, as_json)
+    show(studies.year_plan(model, water, situation, warn), display.plan, loaded.display, as_json)
 
 
 def speed(
@@ -103,14 +106,18 @@ def speed(
 ) -> None:
     """Find the sealed rotor's speed from its blade-pass peak."""
     from service.plant import load_plant
+    from service.tools.printing import show
     from service.tools.rotor import choosing, display
     from service.tools.rotor.speed import rotor_speed
 
     loaded = load_plant(plant)
     model = choosing.turbocharger(loaded, asset)
     name = rotor and choosing.rotor_name(model, rotor)
-    display.show(
-        rotor_speed(model, name, record, sample_rate, loaded.files), display.speed, as_json
+    show(
+        rotor_speed(model, name, record, sample_rate, loaded.files),
+        display.speed,
+        loaded.display,
+        as_json,
     )
 
 

@@ -128,7 +128,10 @@ def test_what_if_compares_the_rotors_from_the_readings(api):
 
     assert best() == ["high-pressure"]
     assert best(salinity=43) != ["high-pressure"]
-    assert api.viewer.get("/api/v1/what-if", params={"asset": TRAIN}).status_code == 422
+    assert get(api, "what-if", asset=TRAIN)["asset"] == TURBO
+    refused = api.viewer.get("/api/v1/what-if", params={"asset": TRAIN, "recovery": 40})
+    assert refused.status_code == 422
+    assert "no control" in get(api, "optimise")["trains"][TRAIN]["reason"]
 
 
 def test_a_swap_that_is_done_enters_the_log_and_shows_at_once(api):
@@ -138,7 +141,11 @@ def test_a_swap_that_is_done_enters_the_log_and_shows_at_once(api):
     [event] = get(api, "events", asset=TURBO)
     assert (event["id"], event["rotor"]) == (done["event_id"], "high-pressure")
     # The twin has had neither a cycle nor a reading since.
-    assert get(api, "what-if", asset=TURBO)["installed_rotor"] == "high-pressure"
+    learning = get(api, "what-if", asset=TURBO)
+    assert learning["installed_rotor"] == "high-pressure"
+    assert learning["forecast"][0]["feed_salinity_g_kg"] == pytest.approx(48.6, abs=0.3)
+    assert "being learnt" in learning["verdict"]
+    assert not any(option["best"] for option in learning["options"])
     api.operator.delete(f"/api/v1/events/{event['id']}").raise_for_status()
     assert get(api, "events", asset=TURBO) == []
     assert get(api, f"advice/{swap['id']}")["state"] == "open"

@@ -70,7 +70,7 @@ def from_store(
     Alarms and advice are the ledger's. Where the service has not yet judged the readings, as after
     an import, they are those that it will find.
     """
-    assembly = Assembly(plant, month, _events(plant, ledger))
+    assembly = Assembly(plant, month, recorded_events(plant, ledger))
     alarms = [
         MonthAlarm(alarm.finding, alarm.cleared_at, alarm.life.wrong)
         for alarm in ledger.alarms.select()
@@ -85,7 +85,7 @@ def from_store(
         if any(_reaches(spans.get(name), month) for name in names):
             twin = _resumed(plant, group, assembly.events, snapshots, key, month) or twin
             replay = Replay(group, twin, month)
-            for readings in _pages(store, names, twin.watermark, month.end + MARGIN):
+            for readings in pages(store, names, twin.watermark, month.end + MARGIN):
                 replay.feed(readings)
         else:
             replay = Replay(group, twin, month)
@@ -106,7 +106,7 @@ def _reaches(span: tuple[int, int] | None, month: Month) -> bool:
     return span is not None and span[0] < month.end and span[1] >= month.start - MARGIN
 
 
-def _events(plant: Plant, ledger: Ledger) -> list[Event]:
+def recorded_events(plant: Plant, ledger: Ledger) -> list[Event]:
     """As the service takes them: without those that no longer fit the plant file."""
     events = list(plant.events)
     for logged in ledger.events.select():
@@ -131,7 +131,7 @@ def _resumed(
     return None
 
 
-def _pages(
+def pages(
     store: Store, names: Sequence[str], after: int | None, end: int
 ) -> Iterator[dict[str, Frame]]:
     """A group's readings, in stretches that are whole for each of its assets."""

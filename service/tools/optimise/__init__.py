@@ -1,1 +1,1 @@
-"""The best set-points for the trains."""
+"""What the ``optimise`` command, and ``what-if`` for a train, read, work out and print."""

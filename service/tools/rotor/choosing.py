@@ -20,7 +20,7 @@ def turbocharger(plant: Plant, name: str | None) -> TurbochargerModel:
         raise InputError(
             f"the plant has {len(names)} turbochargers: add --asset; {suggest('', names)}"
         )
-    asset = plant.assets[_one_of(name or names[0], names, "--asset", "turbocharger")]
+    asset = plant.assets[one_of(name or names[0], names, "--asset", "turbocharger")]
     model = cast(TurbochargerModel, model_of(asset))
     for event in sorted(plant.events, key=lambda event: event.time):
         if event.asset == asset.name:
@@ -29,10 +29,10 @@ def turbocharger(plant: Plant, name: str | None) -> TurbochargerModel:
 
 
 def rotor_name(model: TurbochargerModel, name: str) -> str:
-    return _one_of(name, list(model.parameters.rotors), "--rotor", "rotor")
+    return one_of(name, list(model.parameters.rotors), "--rotor", "rotor")
 
 
-def _one_of(name: str, known: list[str], flag: str, what: str) -> str:
+def one_of(name: str, known: list[str], flag: str, what: str) -> str:
     alike = [name] if name in known else [each for each in known if fold(each) == fold(name)]
     if len(alike) != 1:
         raise InputError(f"{flag}: there is no {what} {quoted(name)}; {suggest(name, known)}")

@@ -1,13 +1,11 @@
 """`desaltwin rotor` and `desaltwin what-if`, against the paper and planted truths."""
 
 import json
-import sys
 import wave
 
 import numpy as np
 import pytest
 
-from service.cli import main
 from service.plant import load_plant
 from tests.support.command import desaltwin
 from tests.support.planted import EXAMPLES, START, hours
@@ -19,21 +17,6 @@ from twin.kinds.turbocharger.simulator import DESIGN_SALINITY, Scenario, simulat
 RATE = 12_800
 DAYS = np.arange(365)
 DRY_SEASON = (DAYS >= 150) & (DAYS < 280)
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """Runs in this process, and gives standard output, or standard error after a refusal."""
-
-    def run(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["desaltwin", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        out, err = capsys.readouterr()
-        assert ended.value.code == status, err
-        return err if status else json.loads(out) if "--json" in arguments else out
-
-    return run
 
 
 @pytest.fixture

@@ -1,60 +1,37 @@
 // The rotor advisor: every option side by side, for today's conditions or supposed ones.
 
-import { Disconnected, get, getAsset } from "../core/api.js";
-import { h } from "../core/dom.js";
-import { capital } from "../core/format.js";
+import { getAsset } from "../core/api.js";
 import { findAsset, live } from "../core/live.js";
 import { adviceRow } from "../parts/advice.js";
 import { comparisonPanels } from "../parts/comparison.js";
+import { Question, whatIfPanel } from "../parts/what-if.js";
 import * as ui from "../parts/widgets.js";
 
 const turbochargers = () => live.assets.filter(({ kind }) => kind === "turbocharger");
 
-function whatIf(rotors, today, suppose, problem) {
+function whatIf(rotors, { today, problem }, suppose) {
   const now = today?.forecast[0];
-  const input = (name, usual) =>
-    h("input", { name, type: "number", step: "any", placeholder: usual?.toFixed(1) });
-  function onsubmit(event) {
-    event.preventDefault();
-    suppose(Object.fromEntries([...new FormData(event.target)].filter(([, value]) => value)));
-  }
-  return h(
-    "form.what-if",
-    { onsubmit, onreset: () => suppose({}) },
-    ui.field("Feed temperature, °C", input("temperature", now?.feed_temperature_c)),
-    ui.field("Feed salinity, g/kg", input("salinity", now?.feed_salinity_g_kg)),
-    ui.field("Target, m³/h", input("target", today?.target_m3_h)),
-    ui.field(
-      "Rotor in the casing",
-      ui.select({ name: "rotor" }, [["", "As today"], ...rotors.map((r) => [r, r])]),
-    ),
-    h(
-      "div.actions",
-      h("button.primary", "Compare"),
-      h("button", { type: "reset" }, "Back to today"),
-    ),
-    h("p.problem", { role: "alert" }, problem),
-  );
+  const inputs = [
+    ["temperature", "Feed temperature", "°C", now?.feed_temperature_c],
+    ["salinity", "Feed salinity", "g/kg", now?.feed_salinity_g_kg],
+    ["target", "Target", "m3/h", today?.target_m3_h],
+  ];
+  const choices = [["", "As today"], ...rotors.map((rotor) => [rotor, rotor])];
+  const rotor = ui.field("Rotor in the casing", ui.select({ name: "rotor" }, choices));
+  return whatIfPanel(inputs, rotor, suppose, problem);
+}
+
+/** The table weighs today alone, and advice waits until a need has lasted. */
+function noAdvice(today) {
+  const swap = today?.options.find(({ best, action }) => best && action.includes("swap"));
+  if (!swap) return "No change of rotor is advised.";
+  return `The ${swap.rotor} rotor would be best today, but no advice is open: the need has not yet lasted, a swap was made lately, or the advice was dismissed.`;
 }
 
 export function openRotor(named, redraw) {
-  let [supposed, rotors, today, shown, problem, askedFor] = [{}, null, null, null, null, null];
-  let turn = 0;
+  let [rotors, askedFor] = [null, null];
+  const question = new Question();
   const chosen = () => turbochargers().find(({ name }) => !named || name === named);
-
-  async function compare(overrides) {
-    const mine = ++turn;
-    supposed = overrides;
-    const supposing = Object.keys(overrides).length > 0;
-    const answer = await get("what-if", { asset: chosen().name, ...overrides }).catch(
-      (error) => error,
-    );
-    if (mine !== turn) return;
-    const failed = answer instanceof Error;
-    [shown, problem] = failed ? [null, capital(answer.message)] : [{ ...answer, supposing }, null];
-    if (!failed && !supposing) today = answer;
-    if (answer instanceof Disconnected) askedFor = null;
-  }
 
   async function load() {
     const asset = chosen();
@@ -62,14 +39,15 @@ export function openRotor(named, redraw) {
     rotors ??= (await getAsset(asset.name)).declaration.rotors;
     // Solving every option takes the service a while, so only when the twin has moved on.
     const state = `${asset.time} ${asset.recomputing} ${live.health.revision}`;
-    if (state === askedFor) return;
+    if (state === askedFor && !question.unanswered) return;
     askedFor = state;
-    await compare(supposed);
+    await question.ask(asset.name);
   }
 
   function view() {
     const asset = chosen();
     if (!asset) return ui.notFound("turbocharger");
+    const { today, shown, supposing } = question;
     const advice = live.advice.filter((each) => each.asset === asset.name);
     const links = turbochargers().map(({ name }) => [
       ui.route("rotor", name),
@@ -83,16 +61,12 @@ export function openRotor(named, redraw) {
       ".",
     ];
     const rows = advice.map((each) => adviceRow(each, { linked: false }));
-    const suppose = (overrides) => compare(overrides).then(redraw);
+    const suppose = (overrides) => question.ask(asset.name, overrides).then(redraw);
     return [
       ui.heading("Rotor advisor", line, links.length > 1 && ui.tabs("Turbochargers", links)),
-      ui.panel("Advice", ui.list(rows, "No change of rotor is advised.")),
-      ui.panel(
-        "What if",
-        whatIf(rotors ?? [], today, suppose, problem),
-        h("small", "What is left empty stays as it is today"),
-      ),
-      shown && comparisonPanels(shown, advice),
+      ui.panel("Advice", ui.list(rows, noAdvice(today))),
+      whatIf(rotors ?? [], question, suppose),
+      shown && comparisonPanels({ ...shown, supposing }, advice),
     ];
   }
 

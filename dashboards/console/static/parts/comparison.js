@@ -1,14 +1,9 @@
 // The rotor comparison, with the outlook and the design behind it.
 
 import { h } from "../core/dom.js";
-import { capital, count, known, number, signed } from "../core/format.js";
+import { amount, count, known, number, signed } from "../core/format.js";
+import { assumptionsPanel, measured, numeric, warned } from "./what-if.js";
 import { badge, panel, table } from "./widgets.js";
-
-const numeric = (title, unit, key, decimals, spell = number) => [
-  [title, h("small", unit)],
-  (row) => spell(row[key], decimals),
-  "numeric",
-];
 
 /** A swap's saving between the spare's assured and rated boost, and what its payback includes. */
 function swapTerms({ saving_range_per_day: range, swap_back_cost: back }) {
@@ -36,11 +31,11 @@ function option(row) {
 function options({ options: rows, currency }) {
   const columns = [
     ["Option", option],
-    numeric("Production", "m³/h", "production_m3_h", 1),
+    measured("Production", "m3/h", "production_m3_h", 1),
     numeric("Off target", "%", "off_target_percent", 1, signed),
     numeric("Recovery", "%", "recovery_percent", 1),
-    numeric("Pressure", "bar", "membrane_pressure_bar", 1),
-    numeric("Energy", "kWh/m³", "specific_energy_kwh_m3", 2),
+    measured("Pressure", "bar", "membrane_pressure_bar", 1),
+    measured("Energy", "kWh/m3", "specific_energy_kwh_m3", 2),
     numeric("Cost", `${currency} a day`, "cost_per_day", 0),
     numeric("Saving", `${currency} a day`, "saving_per_day", 0, signed),
     numeric("Outlay", currency, "one_off_cost", 0),
@@ -57,10 +52,10 @@ function outlook({ forecast, options: rows }) {
   ]);
   const columns = [
     ["When", ({ days_ahead }) => (days_ahead ? `In ${count(days_ahead, "day")}` : "Now"), "tight"],
-    numeric("Feed", "°C", "feed_temperature_c", 1),
+    measured("Feed", "°C", "feed_temperature_c", 1),
     numeric("Salinity", "g/kg", "feed_salinity_g_kg", 1),
     numeric("Permeability", "% of today", "permeability_of_today_percent", 0),
-    numeric("Target needs", "bar", "required_pressure_bar", 1),
+    measured("Target needs", "bar", "required_pressure_bar", 1),
     ...misses,
   ];
   return table(columns, forecast, "No outlook yet.");
@@ -69,15 +64,15 @@ function outlook({ forecast, options: rows }) {
 function design({ pump, turbine, boost_bar, efficiency_percent, efficiency_is_proven }) {
   const columns = [
     ["Wheel", (wheel) => wheel.name],
-    numeric("Diameter", "mm", "diameter_mm", 2),
-    numeric("Width", "mm", "width_mm", 2),
+    measured("Diameter", "mm", "diameter_mm", 2),
+    measured("Width", "mm", "width_mm", 2),
     numeric("Change of diameter", "%", "diameter_change_percent", 1, signed),
   ];
   const doubt = efficiency_is_proven ? "" : ", which no rotor of this plant has shown";
   return [
     h(
       "p.verdict",
-      `It must boost by ${number(boost_bar, 1)} bar at ${number(efficiency_percent, 1)} % efficiency${doubt}.`,
+      `It must boost by ${amount(boost_bar, "bar", 1)} at ${number(efficiency_percent, 1)} % efficiency${doubt}.`,
     ),
     table(columns, [
       { name: "Pump", ...pump },
@@ -89,8 +84,8 @@ function design({ pump, turbine, boost_bar, efficiency_percent, efficiency_is_pr
 function terms({ basis, target_m3_h, tolerance_percent, max_pressure_bar }) {
   return [
     basis === "rated_point" && "From the rated point, with no baseline yet",
-    known(target_m3_h) && `Target ${number(target_m3_h, 1)} m³/h ± ${number(tolerance_percent)} %`,
-    known(max_pressure_bar) && `at most ${number(max_pressure_bar)} bar`,
+    known(target_m3_h) && `Target ${amount(target_m3_h, "m3/h", 1)} ± ${number(tolerance_percent)} %`,
+    known(max_pressure_bar) && `at most ${amount(max_pressure_bar, "bar", 0)}`,
   ]
     .filter(Boolean)
     .join(" · ");
@@ -100,21 +95,11 @@ function terms({ basis, target_m3_h, tolerance_percent, max_pressure_bar }) {
 export function comparisonPanels(comparison, advice) {
   const { supposing, verdict, assumptions, warnings = [] } = comparison;
   const said = (supposing || !advice.length) && h("p.verdict", verdict);
-  const warned = warnings.map((text) =>
-    h("p.verdict", badge("Warning", "warning"), ` ${capital(text)}.`),
-  );
   const title = supposing ? "Options, as supposed" : "Options today";
   return [
-    panel(title, [said, warned, options(comparison)], h("small", terms(comparison))),
+    panel(title, [said, warned(warnings), options(comparison)], h("small", terms(comparison))),
     comparison.design && panel("A rotor that would fit", design(comparison.design)),
     panel("Outlook", outlook(comparison)),
-    assumptions.length > 0 &&
-      panel(
-        "Assumptions",
-        h(
-          "ul.notes",
-          assumptions.map((line) => h("li", line)),
-        ),
-      ),
+    assumptionsPanel(assumptions),
   ];
 }

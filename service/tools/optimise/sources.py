@@ -1,0 +1,51 @@
+"""The twins of a plant's trains, brought up to the end of some files or of the store."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+
+from alarms.ledger import Ledger
+from ingest.files.reader import Readings
+from ingest.files.table import Progress
+from ingest.stores import Store
+from ingest.stores.store import LATEST
+from service.analysis.replay import with_logged_cleanings
+from service.plant import Plant
+from service.tools.monthly.sources import Snapshots, pages, recorded_events
+from twin.asset import Asset
+from twin.engine import StaleSnapshot, Twin, groups
+
+
+def _groups(plant: Plant, trains: Collection[str]) -> Iterator[Sequence[Asset]]:
+    return (g for g in groups(plant.assets.values()) if any(asset.name in trains for asset in g))
+
+
+def from_files(
+    plant: Plant, trains: Collection[str], readings: Readings, progress: Progress
+) -> dict[str, Twin]:
+    """By the name of each asset in those trains' groups."""
+    events = with_logged_cleanings(plant, readings).events
+    twins = [(group, Twin(group, events, plant.twin.settings)) for group in _groups(plant, trains)]
+    for frames, share in readings.by_asset():
+        for _, twin in twins:
+            twin.feed(frames)
+        progress(share)
+    return {asset.name: twin for group, twin in twins for asset in group}
+
+
+def from_store(
+    plant: Plant, trains: Collection[str], store: Store, ledger: Ledger, snapshots: Snapshots
+) -> dict[str, Twin]:
+    """Each goes on from its last snapshot. Nothing is changed, so the service may be running."""
+    keys = {frozenset(names): key for key, names in snapshots.groups().items()}
+    events, settings = recorded_events(plant, ledger), plant.twin.settings
+    twins: dict[str, Twin] = {}
+    for group in _groups(plant, trains):
+        names, twin = [asset.name for asset in group], Twin(group, events, settings)
+        for *_, snapshot in snapshots.newest_first(keys.get(frozenset(names), ""), LATEST):
+            with suppress(StaleSnapshot):
+                twin = Twin(group, events, settings, snapshot, any_prices=True)
+                break
+        for readings in pages(store, names, twin.watermark, LATEST):
+            twin.feed(readings)
+        twins |= dict.fromkeys(names, twin)
+    return twins
