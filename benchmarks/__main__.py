@@ -3,8 +3,8 @@
 import subprocess
 import sys
 
-SPEED = ("ingest", "analyze", "files", "co2", "cycle", "trend")
-SCORES = ("detection", "rotor_advice", "ro_train")
+SPEED = ("ingest", "analyze", "files", "co2", "cycle", "trend", "set_points")
+SCORES = ("detection", "rotor_advice", "ro_train", "set_point_advice")
 ON_REQUEST = ("soak",)
 
 
