@@ -86,7 +86,7 @@ def trend(title: str, about: str, unit: str, *queries: Query) -> timeseries.Pane
         .no_value("No data in this time range")
         .span_nulls(LONGEST_PAUSE)
         .max_data_points(_POINTS)
-        .point_size(3)
+        .point_size(5)
         .color_scheme(dashboard.FieldColor().mode(model.FieldColorModeId.PALETTE_CLASSIC))
         .legend(legend.display_mode(options.LegendDisplayMode.LIST))
         .tooltip(common.VizTooltipOptions().mode(options.TooltipDisplayMode.MULTI))
