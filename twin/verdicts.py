@@ -72,7 +72,7 @@ class Outcome:
 
 @dataclass
 class Advice:
-    """One recommendation, from when it is first given until it no longer stands."""
+    """One recommendation, from when it is first given until it is withdrawn."""
 
     asset: str
     action: Action

@@ -152,8 +152,8 @@ def _change(plant: Subject, indicator: Indicator, assets: Sequence[Asset]) -> ti
     own = f"\"indicator\" = '{name}'"
     panel = charts.trend(
         f"{title_of(indicator)}: change",
-        f"{indicator.description}. A change inside the grey band may be mere error, and one past "
-        "the limit calls for action.",
+        f"{indicator.description}. A change inside the grey band may be only measurement "
+        "error, and one past the limit calls for action.",
         plant.unit(quantity.unit),
         queries.trend({heading: shown(value) for heading, value in past.items()}, TWIN, chosen()),
         *queries.own_trends({asset.name: limits(asset) for asset in assets}, TWIN, fill="0"),

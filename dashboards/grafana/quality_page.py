@@ -26,7 +26,7 @@ def quality_page(plant: Subject) -> Page:
         Column("Rows left out", "left_out", 230, wraps=True),
         Column("Notes", "limitations", 250, grows=True, wraps=True),
     ]
-    about = "What each asset's verdict rests on. Sensors are suspect if they are silent or wrong."
+    about = "What each asset's verdict depends on. Sensors are suspect if they are silent or wrong."
     table = listing("Assets", about, queries, sheets.ASSETS, columns, order="quality_rank")
     page.line(table.height(height_for(min(2 * len(assets), 14))))
 

@@ -71,7 +71,7 @@ class Indicator(Answer):
     value: Number
     change: Number
     band: Number
-    """A smaller change may be mere error."""
+    """A smaller change may be only measurement error."""
     limit: float
     """Signed where only one way is worse."""
     forecast: Forecast | None

@@ -11,6 +11,7 @@ COMMANDS: tuple[str, ...] = (
     "run",
     "init",
     "check",
+    "kinds",
     "history",
     "carry_over",
     "analyze",

@@ -46,14 +46,12 @@ def text(rows: Sequence[Row]) -> Iterator[str]:
 
 
 def page(present: str, rows: Sequence[Row]) -> str:
-    """That page, with all that follows its mark written anew."""
-    lines = [present.partition(MARK)[0] + MARK, "", _tally(rows)]
-    for source, cells, reasons in _sections(rows):
-        table = [_HEADINGS, ("---", "---:", "---:", "---:", "---"), *cells]
-        lines += ["", f"### {source}", "", *(f"| {' | '.join(row)} |" for row in table)]
-        if reasons:
-            lines += ["", *(f"{number}. {reason}" for number, reason in enumerate(reasons, 1))]
-    return "\n".join(lines) + "\n"
+    """That page, with all that follows its mark written anew: the counts for each source."""
+    table = ["| Source | Agree | Differ | Fail |", "|---|---:|---:|---:|"]
+    for source, group in groupby(rows, lambda row: row.source):
+        count = Counter(row.status for row in group)
+        table.append(f"| {source} | {count['agrees']} | {count['differs']} | {count['fails']} |")
+    return "\n".join([present.partition(MARK)[0] + MARK, "", _tally(rows), "", *table]) + "\n"
 
 
 def _sections(rows: Sequence[Row]) -> Iterator[tuple[str, list[tuple[str, ...]], list[str]]]:

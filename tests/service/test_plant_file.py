@@ -12,6 +12,7 @@ from service.plant.coverage import describe
 from service.plant.readings import read_files
 from service.tools import reference
 from tests.ingest.files.tables import PLANT
+from twin import kinds
 from twin.errors import InputError
 from twin.frame import iso
 from twin.spec import quantities as q
@@ -167,6 +168,16 @@ def test_check_of_every_example_loads_nothing_heavy():
     )
     assert done.stdout.count("the plant file is valid") == len(EXAMPLES) > 0, done.stderr
     assert done.stdout.endswith("set()\n")
+
+
+@pytest.mark.parametrize("name", kinds.NAMES)
+def test_kinds_describes_all_that_a_kind_declares(name):
+    kind, text = kinds.get_kind(name), " ".join(" ".join(reference.describe(name.upper())).split())
+    for each in *kind.signals, *kind.indicators, *kind.causes, *kind.outputs:
+        assert each.name in text
+        assert " ".join(each.description.split()) in text
+    with pytest.raises(InputError, match=f'did you mean "{name}"'):
+        list(reference.describe(f"{name}s"))
 
 
 def test_the_reference_page_is_current():

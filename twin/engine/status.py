@@ -95,7 +95,9 @@ def _notes(evaluator: Evaluator, tracker: Tracker, life: Life | None) -> list[st
             if math.isnan(value)
         ]
         if unseen:
-            notes.append(f"Not judged, for want of readings in the baseline: {', '.join(unseen)}.")
+            notes.append(
+                f"Not judged, because the baseline has no readings for them: {', '.join(unseen)}."
+            )
     return notes
 
 

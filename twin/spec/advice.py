@@ -19,7 +19,7 @@ class Drift:
     """Smoothed over the last day or so."""
     change: float
     band: float
-    """A smaller change may be mere error."""
+    """A smaller change may be only measurement error."""
     rate: float
     """Of the change, per day; zero where there is no trend."""
     held: bool

@@ -251,7 +251,11 @@ class Kind:
                 Output(
                     f"{i.name}_clean", i.change_quantity, "The clean level, against the baseline"
                 ),
-                Output(f"{i.name}_band", i.change_quantity, "A smaller change may be mere error"),
+                Output(
+                    f"{i.name}_band",
+                    i.change_quantity,
+                    "A smaller change may be only measurement error",
+                ),
             ]
         series += self.outputs
         series.append(Output("steady", FRACTION, "100 in steady running, or else 0"))

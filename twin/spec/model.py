@@ -81,7 +81,7 @@ class AdviceContext:
     drift: Mapping[str, Drift]
     """By indicator, for those that can be judged."""
     causes: frozenset[str]
-    """Those of the asset's standing alarms."""
+    """Those of the asset's active alarms."""
     events: tuple[Event, ...]
     """Its maintenance so far, with the cleanings that were recognised from the data."""
     links: Mapping[str, AdviceContext]
@@ -165,7 +165,7 @@ class Model(ABC, Generic[P]):
         return []
 
     def advise(self, context: AdviceContext) -> Iterable[Recommendation]:
-        """The advice that stands today. Asked once a day, from the end of the baseline.
+        """Today's advice. Asked once a day, from the end of the baseline.
 
         The engine issues what is new and withdraws what is no longer returned. Each alarm brings
         its cause's remedy by itself; a recommendation with the same action takes its place.

@@ -133,6 +133,6 @@ def supposing(
     if setup is None:
         raise InputError(
             f"{train.name} has no baseline at the end of the data: that takes four weeks of steady "
-            "running. Give more, or no files to go by the plant file."
+            "running. Give more, or no files to use the plant file."
         )
     return what_if(setup, supposed)

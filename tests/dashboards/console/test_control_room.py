@@ -37,6 +37,7 @@ PAGES = [
     ("maintenance", ""),
     ("quality", ""),
     ("readings", ""),
+    ("set-points", TRAIN),
 ]
 
 

@@ -14,7 +14,7 @@ from twin.verdicts import AgeingStatus, Finding
 
 AGEING = Cause(
     "ageing",
-    "A notice, and no fault: the clean level has aged past the action limit",
+    "Normal ageing, not a fault: even when clean, it is past the action limit",
     moves={},
     action=None,
     remedy="Nothing needs repair, and no cleaning will bring this back. Budget for new parts.",

@@ -18,8 +18,8 @@ def narrowed_by(evaluator: Evaluator, estimator: Estimator, row: int) -> str:
     scatter = (noise.white[row, row] * noise.interval + 4 * noise.lasting[row, row]) / _DAYS
     if unlearnt > max(instruments.sum(), scatter):
         return (
-            "It runs at a load or in a season that the twin has seen little of. The band narrows "
-            "as it sees these come and go."
+            "The twin has few readings at this load or in this season. The error band narrows "
+            "as it gets more."
         )
     instrument = evaluator.instruments[int(np.argmax(instruments))]
     if instrument.assumed and instruments.sum() > scatter:

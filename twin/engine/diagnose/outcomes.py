@@ -18,7 +18,7 @@ PATIENCE = 60 * DAY
 """The longest wait for the readings that show the work, or its result."""
 _REMEMBERED = 10 * DAY  # a cleaning is recognised some days after it was done
 _RELEARNING = 14  # running days after a renewal, which have no rows
-_WORDS = {"confirmed": "Confirmed", "short": "Short of the promise", "cannot_tell": "Cannot tell"}
+_WORDS = {"confirmed": "Confirmed", "short": "Less than promised", "cannot_tell": "Cannot tell"}
 
 
 @dataclass
@@ -65,7 +65,7 @@ def _advance(trial: Trial, context: AdviceContext | None, now: int) -> bool:
         if len(trial.followed.after(context.days)) == SETTLED_DAYS:
             gain = context.model.gain(context, trial.followed)
         elif now - trial.followed.time > PATIENCE:
-            gain = Gain(note="It has run too little since.")
+            gain = Gain(note="It has not run long enough since then.")
         else:
             return True
         advice.outcome = _outcome(trial.followed, gain, context.model.asset.prices.currency)

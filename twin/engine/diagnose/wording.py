@@ -50,7 +50,7 @@ def equipment(group: GroupView, asset: str, row: int) -> str:
     if indicator.relative:
         first += f" of {display.show(indicator.quantity, group.clean_values(asset)[row])}"
     first += (
-        f"; error could explain {_amount(display, indicator, estimate.band[row])}, "
+        f"; measurement error could explain {_amount(display, indicator, estimate.band[row])}, "
         f"and the action limit is {_amount(display, indicator, indicators.limit[row])}"
     )
     moved: list[str] = []

@@ -8,7 +8,7 @@ import numpy as np
 
 from twin.frame import DAY, Floats, Frame, Mask
 from twin.kinds.cartridge_filter.parameters import CartridgeFilter
-from twin.kinds.common.advice import SECONDS_A_DAY, a_day_of, in_money, recent, stands
+from twin.kinds.common.advice import SECONDS_A_DAY, a_day_of, in_money, is_advised, recent
 from twin.spec import quantities as q
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
@@ -48,14 +48,14 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     reason = min(waits, key=waits.__getitem__)
     wait = waits[reason]
     # Cheap cartridges are due before their drop is worth an alarm.
-    if not (stands(context, "change", _NOTICE / (wait + 1)) or alarming):
+    if not (is_advised(context, "change", _NOTICE / (wait + 1)) or alarming):
         return []
 
-    summary = f"The filter loses {show(drop)}, and may lose {show(most)}."
+    summary = f"The filter's pressure drop is {show(drop)}, and its limit is {show(most)}."
     details = {"pressure_drop_bar": round(q.PRESSURE.from_si(drop), 3)}
     if power > 0:
         ending, worth = in_money(a_day_of(power, prices.electricity), prices)
-        summary += f" Clogging takes {q.POWER.show(power)}{ending}"
+        summary += f" Clogging costs {q.POWER.show(power)}{ending}"
         details |= worth | {"extra_power_kw": round(q.POWER.from_si(power), 2)}
     if parameters.change_cost is not None:
         details["one_off_cost"] = parameters.change_cost
@@ -66,7 +66,7 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     else:
         summary += " Change the cartridges now."
     if growth * _FAST > math.log(2):
-        summary += f" The drop doubles in {math.log(2) / growth:.0f} days: check the pre-treatment."
+        summary += f" The drop doubles in {math.log(2) / growth:.0f} days: check the pretreatment."
     due = None if math.isinf(wait) else context.time + int(wait) * DAY
     return [Recommendation("change_cartridges", summary, due=due, details=details)]
 

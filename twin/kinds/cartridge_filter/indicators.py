@@ -36,7 +36,7 @@ INDICATORS = (
 CAUSES = (
     Cause(
         "clogging",
-        "The cartridges are filling with what the pre-treatment lets through",
+        "The cartridges are filling with what the pretreatment lets through",
         moves={"loading": RISES},
         action="change_cartridges",
         remedy="Plan a change of the cartridges.",

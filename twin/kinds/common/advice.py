@@ -66,15 +66,15 @@ def in_money(
     return ending, details
 
 
-def stands(context: AdviceContext, advice: str, worth: float) -> bool:
-    """Whether advice stands today: it begins at a ``worth`` of one, and lasts down to a half.
+def is_advised(context: AdviceContext, advice: str, worth: float) -> bool:
+    """Whether advice is given today: it begins at a ``worth`` of one, and lasts down to a half.
 
-    None stands while a sensor is in doubt.
+    None is given while a sensor is in doubt.
     """
     least = 0.5 if context.memory.get(advice) else 1.0
-    standing = bool(worth > least) and "sensor_fault" not in context.causes
-    context.memory[advice] = standing
-    return standing
+    advised = bool(worth > least) and "sensor_fault" not in context.causes
+    context.memory[advice] = advised
+    return advised
 
 
 def cleaning_date(
@@ -137,7 +137,7 @@ def ahead_of_alarms(context: AdviceContext, *causes: str) -> list[float]:
 
 
 def _days_to_limits(context: AdviceContext) -> list[float]:
-    """For each indicator that the standing deposit has moved, until its band touches its limit."""
+    """For each indicator that the present deposit has moved, until its band touches its limit."""
     asset, waits = context.model.asset, []
     deposits = [c for c in asset.kind.causes if c.action == "clean" and c.name in context.causes]
     for name, worse in (move for cause in deposits for move in cause.moves.items()):

@@ -14,7 +14,7 @@ from twin.spec.model import AdviceContext
 from twin.spec.outcome import Followed, Gain
 
 _DAYS = 7  # of running that advice is averaged over
-# Past a limit by this much before advice is given; it stands until the plant is back inside.
+# Past a limit by this much before advice is given; it lasts until the plant is back inside.
 _HOTTER, _SALTIER = 1.0, 0.002
 
 

@@ -89,7 +89,7 @@ CAUSES = (
         "Scale on the tubes: the effects need more temperature difference for the same heat",
         {"effect_conductance": FALLS},
         "clean",
-        "Plan an acid clean. Check the antiscalant, the sprays, and the vents for trapped air.",
+        "Plan an acid cleaning. Check the antiscalant, the sprays, and the vents for trapped air.",
         may_move={"heater_conductance": -2.5, "distillate_yield": -0.3},
     ),
     Cause(
@@ -104,7 +104,7 @@ CAUSES = (
         "Growth on the condenser's tubes, or air round them, is spoiling the vacuum",
         {"condenser_conductance": FALLS},
         "clean",
-        "Check the vacuum system and look for air leaks; if they are sound, clean the condenser.",
+        "Check the vacuum system and look for air leaks; if you find none, clean the condenser.",
     ),
     Cause(
         "distillate_loss",

@@ -10,10 +10,10 @@ from twin.kinds.common.advice import (
     difference,
     either_side,
     in_money,
+    is_advised,
     price_a_day,
     recent,
     setting,
-    stands,
 )
 from twin.kinds.partial_admission_turbine.indicators import CAUSES
 from twin.kinds.partial_admission_turbine.parameters import Turbine
@@ -28,7 +28,7 @@ _CHANGED = 0.08
 
 
 def repair(context: AdviceContext) -> Recommendation | None:
-    """The remedies of the standing faults that need an inspection, with what they cost."""
+    """The remedies of the active faults that need an inspection, with what they cost."""
     asset = context.model.asset
     remedies = [c.remedy for c in CAUSES if c.action == "inspect" and c.name in context.causes]
     lost = recent(context.days, "lost_power")
@@ -38,7 +38,7 @@ def repair(context: AdviceContext) -> Recommendation | None:
     ending, details = in_money(daily, asset.prices, "An overhaul", cost)
     return Recommendation(
         "inspect",
-        f"{' '.join(remedies)} It makes {q.POWER.show(lost)} less of its gas than it did{ending}",
+        f"{' '.join(remedies)} It makes {q.POWER.show(lost)} less from the same gas{ending}",
         details={"lost_power_kw": round(q.POWER.from_si(lost), 2), **details},
     )
 
@@ -58,7 +58,7 @@ def change_speed(context: AdviceContext) -> Recommendation | None:
     gain = float(stage.efficiency(after, admission) / stage.efficiency(ratio, admission)) - 1
     # The usual speed lags a change, and says nothing of the new one until it has caught up.
     changed = abs(recent(context.days, "speed") - speed) > _CHANGED * speed
-    if not stands(context, "change_speed", gain / _WORTH_A_CHANGE) or changed:
+    if not is_advised(context, "change_speed", gain / _WORTH_A_CHANGE) or changed:
         return None
     power = gain * recent(context.days, "gas_power", _USUAL_DAYS)
     ending, details = in_money(a_day_of(power, asset.prices.electricity), asset.prices)

@@ -86,8 +86,8 @@ CAUSES = (
         "A failing bearing, a rubbing seal or a worn gear",
         moves={"mechanical_efficiency": FALLS},
         action="inspect",
-        remedy="Check the bearings' temperature, vibration and oil. If they are sound, calibrate "
-        "the power meter, whose drift looks the same.",
+        remedy="Check the bearings' temperature, vibration and oil. If they are in order, "
+        "calibrate the power meter, whose drift looks the same.",
     ),
     POWER_LOSS,
 )

@@ -170,7 +170,7 @@ class TurbineModel(Model[Turbine]):
             )
             notes.append(
                 f"With no {lacks}, {_USUAL_DRIVE:.0%} of the gas's work is assumed to reach the "
-                f"power meter, and friction in the bearings passes for {passes_for}."
+                f"power meter, and friction in the bearings looks like {passes_for}."
             )
         return notes
 

@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from twin.kinds.common.advice import a_day_of, cheapest_date, in_money, recent, stands
+from twin.kinds.common.advice import a_day_of, cheapest_date, in_money, is_advised, recent
 from twin.kinds.pressure_exchanger.parameters import PressureExchanger
 from twin.kinds.ro_train import RoTrain, energy
 from twin.physics import pressure_exchanger as physics
@@ -59,7 +59,7 @@ def _priced(
     details["extra_power_kw"] = round(q.POWER.from_si(power), 2)
     if cost is not None:
         details["one_off_cost"] = cost
-    summary = f"{loss} That takes {q.POWER.show(power)} more{ending} {remedy}"
+    summary = f"{loss} That uses {q.POWER.show(power)} more{ending} {remedy}"
     return Recommendation(action, summary, details=details)
 
 
@@ -135,7 +135,7 @@ def _flows(context: AdviceContext) -> Recommendation | None:
     rated = cast(PressureExchanger, context.model.parameters).rated_flow
     overflush = recent(context.days, "overflush")
     most = recent(context.days, "brine_flow") * (1 + (overflush if overflush > 0 else 0))
-    if rated and stands(context, "high_flow", 1 + (most / rated - HIGH_FLOW) / _FLOW_BAND):
+    if rated and is_advised(context, "high_flow", 1 + (most / rated - HIGH_FLOW) / _FLOW_BAND):
         show = context.display.of(q.FLOW).show
         return Recommendation(
             "adjust",

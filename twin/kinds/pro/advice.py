@@ -16,11 +16,11 @@ from twin.kinds.common.advice import (
     difference,
     either_side,
     in_money,
+    is_advised,
     price_a_day,
     recent,
     removable,
     setting,
-    stands,
 )
 from twin.kinds.pro.parameters import Pro
 from twin.kinds.pro.plumbing import Plumbing, across
@@ -46,7 +46,7 @@ def clean(context: AdviceContext) -> Recommendation | None:
     ending, details = in_money(daily, prices, "A cleaning", cost)
     return Recommendation(
         "clean",
-        f"Backwash or clean the modules: fouling takes {q.POWER.show(lost)} of net power{ending}",
+        f"Backwash or clean the modules: fouling costs {q.POWER.show(lost)} of net power{ending}",
         due=cleaning_date(context, "water_permeability", daily, cost),
         details={"lost_power_kw": round(q.POWER.from_si(lost), 2), **details},
     )
@@ -64,13 +64,13 @@ def change_pressure(context: AdviceContext, plumbing: Plumbing) -> Recommendatio
     if pressure > plant.max_pressure:
         best = _MARGIN * plant.max_pressure if math.isnan(best) else best
         summary = (
-            f"Lower the draw pressure from {show(pressure)} to {show(best)}: the membrane can "
-            f"stand no more than {show(plant.max_pressure)}."
+            f"Lower the draw pressure from {show(pressure)} to {show(best)}: the membrane's "
+            f"limit is {show(plant.max_pressure)}."
         )
         details = _setting(best) | {"signal": "draw_pressure"}
         return Recommendation("adjust", summary, due=context.time, details=details)
     worth = gain / (_WORTH_A_CHANGE * turbine) if turbine > 0 else 0.0
-    if not stands(context, "change_pressure", worth):
+    if not is_advised(context, "change_pressure", worth):
         return None
     ending, details = in_money(a_day_of(gain, asset.prices.electricity), asset.prices)
     summary = (

@@ -162,8 +162,8 @@ class ProModel(Model[Pro]):
         has, notes = self.asset.has, []
         if not (has("feed_conductivity") or self._closed_loop):
             notes.append(
-                "With no feed conductivity the feed is taken as pure water, and salt in it passes "
-                "for fouling or for a leak, so the bands widen with the seasons."
+                "With no feed conductivity the feed is taken as pure water, and salt in it looks "
+                "like fouling or a leak, so the bands widen with the seasons."
             )
         if not has("bleed_conductivity"):
             notes.append(

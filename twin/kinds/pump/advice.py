@@ -4,7 +4,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from twin.kinds.common.advice import a_day_of, cheapest_date, in_money, recent, stands
+from twin.kinds.common.advice import a_day_of, cheapest_date, in_money, is_advised, recent
 from twin.kinds.pump.machines import stated_curve
 from twin.kinds.pump.parameters import Pump
 from twin.kinds.pump.signals import HEAD
@@ -46,7 +46,7 @@ def _overhaul(context: AdviceContext) -> Recommendation | None:
     daily = a_day_of(power, prices.electricity)
     if power > 0:
         ending, details = in_money(daily, prices, "An overhaul", cost)
-        summary += f" That takes {q.POWER.show(power)} more{ending}"
+        summary += f" That uses {q.POWER.show(power)} more{ending}"
         details["extra_power_kw"] = round(q.POWER.from_si(power), 2)
     if cost is not None:
         details["one_off_cost"] = cost
@@ -84,7 +84,7 @@ def _extra_power(context: AdviceContext, fallen: dict[str, Drift]) -> float:
 
 def _suction(context: AdviceContext) -> Recommendation | None:
     margin, available = (recent(context.days, n, 1) for n in ("suction_margin", "npsh_available"))
-    if not stands(context, "suction", 1 + (LEAST_MARGIN - margin) / _MARGIN_BAND):
+    if not is_advised(context, "suction", 1 + (LEAST_MARGIN - margin) / _MARGIN_BAND):
         return None
     wanted = available * (LEAST_MARGIN + _MARGIN_BAND) / margin
     raised = round((wanted - available) / 10, 2)  # bar
@@ -113,7 +113,7 @@ def _mismatch(context: AdviceContext) -> Recommendation | None:
     share = recent(context.days, "best_flow_share", _LASTING_DAYS)
     least, most = PREFERRED_SHARES
     outside = max(least - share, share - most)
-    if curve is None or not stands(context, "mismatch", 1 + outside / _SHARE_BAND):
+    if curve is None or not is_advised(context, "mismatch", 1 + outside / _SHARE_BAND):
         return None
     drawn = recent(context.days, "expected_power", _LASTING_DAYS)
     power = drawn * (1 - float(curve.relative_efficiency(share)))

@@ -75,7 +75,7 @@ def _cleaning(
     lost = losses(context, replace(healthy, **restored), since)
     dates = list(_limit_dates(context, restoration))
     shown = ahead_of_alarms(context, "fouling", "scaling")
-    first = min(dates, default=_Date(0, "the deposit reaches its limit")).reason
+    first = min(dates, default=_Date(0, "it reaches its action limit")).reason
     dates += [_Date(wait, first) for wait in shown]
     costs, details, daily = _costs(context, lost)
     price = context.model.parameters.cleaning_cost
@@ -91,13 +91,17 @@ def _cleaning(
     if shown and due is not None:  # A limit that has been passed was the date.
         due = min(due, *(context.limit_at.get(cause, due) for cause in ("fouling", "scaling")))
     if due is None:
-        when = "when convenient: no limit is in sight"
+        when = "when convenient: no limit is expected to be reached"
     elif due <= context.time:
-        when = f"now: {reason}" if days < 1 else "now: its date has come"
+        when = f"now: {reason}" if days < 1 else "now: it is due"
     else:
         count = math.ceil((due - context.time) / DAY)
         when = f"within {count} day{'s' * (count > 1)}" + f", before {reason}" * bool(reason)
-    what = "Clean the membranes" if "fouling" in context.causes else "Descale the last stage"
+    what = (
+        "Clean the membranes (CIP)"
+        if "fouling" in context.causes
+        else "Descale the last stage (CIP)"
+    )
     return Recommendation("clean", f"{what} {when}. {costs.strip()}".strip(), None, due, details)
 
 
@@ -153,7 +157,8 @@ def _costs(context: AdviceContext, lost: Losses) -> tuple[str, dict[str, Any], F
     volume = context.display.conversion("m3")
     amounts = [(energy / _KILOWATT_HOUR, "kWh"), (volume(water), f"{volume.unit} of water")]
     wasted = " and ".join(f"{amount:,.0f} {unit}" for amount, unit in amounts if amount >= 0.5)
-    sentence = f"The deposit takes {context.display.show(q.PRESSURE, pressure)}"
+    deposit = "Fouling" if "fouling" in context.causes else "Scale"
+    sentence = f"{deposit} adds {context.display.show(q.PRESSURE, pressure)}"
     sentence += f", which costs {wasted} a day" if wasted else ""
     incurred = [(lost.energy, prices.electricity), (lost.water, prices.water)]
     incurred = [(amount, price) for amount, price in incurred if amount.any()]

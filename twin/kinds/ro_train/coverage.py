@@ -73,7 +73,7 @@ def notes(asset: Asset, plumbing: Plumbing) -> Iterator[str]:
             "feed channels show only as lost water permeability."
         )
     if asset.has("reported_recovery") and plumbing.flows > 1 and not plumbing.by_recovery:
-        yield "The model goes by the flows, and not by reported_recovery."
+        yield "The model uses the flows, and not reported_recovery."
     for flow, source in plumbing.borrowed.items():
         meters = " and ".join(name.replace(".", "'s ") for name in source.terms)
         yield f"The {flow} follows from {meters.replace('pressure_exchanger', 'exchanger')}."

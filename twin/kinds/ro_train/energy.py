@@ -30,7 +30,7 @@ _TITLES = {
     "membrane": "Added by the membranes",
     "pump": "Added by the pump",
     "recovery": "Added by the energy recovery",
-    "supply": "Intake and pre-treatment",
+    "supply": "Intake and pretreatment",
 }
 USUAL_SUCTION, _USUAL_HP_DROP = 2e5, 1e5  # Pa
 _WEEK = 7  # running days

@@ -144,7 +144,7 @@ CAUSES = (
             "last_pressure_drop_coefficient": 1.0,
         },
         action="clean",
-        remedy="Check the pretreatment and plan a cleaning, alkaline first.",
+        remedy="Check the pretreatment and plan a cleaning in place (CIP), alkaline first.",
     ),
     Cause(
         "scaling",
@@ -152,7 +152,7 @@ CAUSES = (
         moves={"last_water_permeability": FALLS, "last_pressure_drop_coefficient": RISES},
         may_move={"salt_permeability": 2.0},
         action="clean",
-        remedy="Check the antiscalant dose, pH and recovery, and plan an acid cleaning of the "
+        remedy="Check the antiscalant dose, pH and recovery, and plan an acid CIP of the "
         "last stage.",
     ),
     Cause(

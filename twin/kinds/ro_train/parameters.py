@@ -132,7 +132,7 @@ class RoParameters(p.Parameters):
     """The share of the brine's pressure that is recovered, for the cost of fouling. Without it,
     that of its turbocharger or exchanger, or else 90 % for seawater and none for other waters."""
     supply_energy: Annotated[float, Field(ge=0), p.InUnits(q.ENERGY_PER_VOLUME)] | None = None
-    """For each m3 of feed that is drawn in and pre-treated."""
+    """For each m3 of feed that is drawn in and pretreated."""
 
     @field_validator("element_area")
     @classmethod

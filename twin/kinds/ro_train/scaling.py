@@ -150,7 +150,7 @@ class Feedwater:
         if abs(off := self.analysis.imbalance) > USUAL_IMBALANCE:
             yield (
                 f"The water analysis has {100 * abs(off):.0f} % too "
-                f"{'many' if off > 0 else 'few'} cations for its anions; a sound one is within "
+                f"{'many' if off > 0 else 'few'} cations for its anions; a good one is within "
                 f"{100 * USUAL_IMBALANCE:.0f} %."
             )
         solutes = self.analysis.solutes

@@ -141,5 +141,5 @@ OUTPUTS = (
     Output("membrane_energy", _ENERGY, "What the membranes and their pressure drop add"),
     Output("pump_energy", _ENERGY, "What the pump, its motor and any throttle valve add"),
     Output("recovery_energy", _ENERGY, "What the energy recovery adds, with booster and mixing"),
-    Output("supply_energy", _ENERGY, "What the intake and pre-treatment add"),
+    Output("supply_energy", _ENERGY, "What the intake and pretreatment add"),
 )

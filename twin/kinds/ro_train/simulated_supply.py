@@ -16,7 +16,7 @@ from twin.properties.water.correlation import REFERENCE_TEMPERATURE
 @dataclass(frozen=True, eq=False)
 class Supply:
     intake: Floats
-    """The flow of pre-treated water."""
+    """The flow of pretreated water."""
     pumped: Floats
     """The part of it that the high-pressure pump takes."""
     suction_pressure: Floats

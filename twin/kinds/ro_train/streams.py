@@ -189,7 +189,7 @@ class Plumbing:
         return permeate + self.loop.leakage_flow(signals, feed - permeate) if self.loop else feed
 
     def intake(self, signals: Signals) -> Floats:
-        """The pre-treated water that the train takes, with any overflush."""
+        """The pretreated water that the train takes, with any overflush."""
         feed, permeate = self.feed_and_permeate(signals)
         if self.loop is None:
             return feed

@@ -128,7 +128,7 @@ def test_the_date_neither_jumps_back_nor_leaves_once_it_has_come():
         dates += [(day(today + 2), advice.due) for advice in given(twin)]
     (advice,) = given(twin)
     assert advice.withdrawn_at is None
-    assert advice.summary.startswith("Clean the membranes now")
+    assert advice.summary.startswith("Clean the membranes (CIP) now")
     json.dumps(advice.details, allow_nan=False)
     now, due = np.array(dates).T
     assert (np.diff(due) <= 0.25 * np.maximum(due - now, 0)[:-1] + 2 * DAY).all()
