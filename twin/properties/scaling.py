@@ -183,15 +183,20 @@ def saturation(
     place = np.array([math.log(strength), temperature - water.temperature, 0.0])
     place[2] = 0.0 if ph is None else ph - water.ph
     below, past = np.divmod(place / _LATTICE, 1)
+    sides = [
+        [(start * step, 1 - share), ((start + 1) * step, share)]
+        for start, share, step in zip(below.tolist(), past.tolist(), _LATTICE.tolist(), strict=True)
+    ]
     total: Floats | float = 0.0
-    for corner in product((0, 1), repeat=3):
-        if weight := float(np.where(corner, past, 1 - past).prod()):
-            grown, warmer, higher = ((below + corner) * _LATTICE).tolist()
+    for corner in product(*sides):
+        (grown, warmer, higher), weights = zip(*corner, strict=True)
+        if weight := math.prod(weights):
             total = total + weight * _node(water, grown, warmer, None if ph is None else higher)
     names = *MINERALS, "ph", "lsi"
     return Saturation(_depths(water), dict(zip(names, np.asarray(total), strict=True)))
 
 
+@lru_cache(maxsize=256)
 def _depths(water: Composition) -> Floats:
     most = min(_MOST_CONCENTRATED, _STRONGEST_BRINE / water.solids)
     return np.linspace(0, math.log(most), _CURVE_POINTS)

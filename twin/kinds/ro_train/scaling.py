@@ -10,10 +10,9 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from twin.asset import Asset
-from twin.frame import Floats
 from twin.kinds.ro_train.analysis import USUAL_IMBALANCE, ScalingLimits
 from twin.kinds.ro_train.parameters import RoParameters
-from twin.kinds.ro_train.streams import Plumbing, first_known
+from twin.kinds.ro_train.streams import Plumbing
 from twin.properties.scaling import MINERALS, Saturation, saturation
 from twin.spec import quantities as q
 from twin.spec.advice import Concern
@@ -22,6 +21,8 @@ from twin.spec.model import AdviceContext
 
 RISK = "scaling_risk"
 """The cause of the alarm for a train that runs past its scaling limit."""
+WEIGHED_DAYS = 14
+"""Of running, on each of which a set-point must be safe."""
 _FRESH = 10.0  # kg/m3: the Langelier index is for feeds with less
 _UNLIKE = 2.0  # a feed that is this many times stronger or weaker is not the analysed water
 _RAISED_BY, _AT_ONCE, _CLEARED_BY = 0.01, 0.15, -0.01  # of a saturation index, past its limit
@@ -117,31 +118,22 @@ class Feedwater:
         found = Chemistry(curves, self._limits, self.analysis.solids < _FRESH, ahead)
         return found if np.isfinite(curves.curves["calcite"]).all() else None
 
-    def on_day(self, context: AdviceContext, row: int = -1) -> tuple[Chemistry, float] | None:
+    def on_last_day(self, context: AdviceContext) -> tuple[Chemistry, float] | None:
         """With that day's recovery."""
-        if self.analysis is None or len(context.days) < -row:
+        first: AdviceContext | None = context
+        while first and "feed_from" in first.model.asset.links:
+            first = first.links.get("feed_from")
+        if not (self.analysis and first and len(first.days) and len(context.days)):
             return None
-        own, first = context.days.rows(np.array([row])), context
-        while "feed_from" in first.model.asset.links:
-            if "feed_from" not in first.links:
-                return None
-            first = first.links["feed_from"]
-        raw = first.days.between(None, context.time + 1)
-        if not len(raw):
-            return None
-        raw = raw.rows(np.abs(raw.times - own.times[0]).argmin(keepdims=True))
-        solids = self._plumbing.water.dissolved_solids
-        fed: Floats = first_known(own.column("mixed_feed_salinity"), own.column("feed_salinity"))
-        ahead = solids(fed) / solids(raw.column("feed_salinity"))
-        if first is not context:  # Flows tell it better than a brine's conductivity does.
-            ahead = raw.column("inflow") / own.column("inflow")
-        found = self.chemistry(
-            raw.column("feed_salinity").item(),
-            own.column("inlet_temperature").item(),
-            raw.column("feed_ph").item(),
-            ahead.item(),
-        )
-        recovery = own.column("recovery").item()
+
+        def last(of: AdviceContext, name: str) -> float:
+            return float(of.days.column(name)[-1])
+
+        raw, mixed = last(first, "feed_salinity"), last(context, "mixed_feed_salinity")
+        # For a later stage, flows tell it better than a brine's conductivity does.
+        ahead = mixed / raw if mixed > 0 else last(first, "inflow") / last(context, "inflow")
+        temperature, recovery = last(context, "inlet_temperature"), last(context, "recovery")
+        found = self.chemistry(raw, temperature, last(first, "feed_ph"), ahead)
         return (found, recovery) if found and 0 < recovery < 1 else None
 
     def notes(self) -> Iterator[str]:
@@ -164,25 +156,26 @@ def concerns(context: AdviceContext, feedwater: Feedwater) -> Iterator[Concern]:
     if feedwater.analysis is None:
         return
     memory = context.memory.setdefault(
-        RISK, {"excesses": [], "day": 0, "unknown": 0, "concern": None}
+        RISK, {"excesses": [], "safe": [], "day": 0, "unknown": 0, "concern": None}
     )
     day = int(context.days.times[-1]) if len(context.days) else 0
     # A wrong flow meter or probe would give a wrong recovery, so the last verdict stays.
     if day != memory["day"] and "sensor_fault" not in context.causes:
         memory["day"] = day
-        if found := feedwater.on_day(context):
+        if found := feedwater.on_last_day(context):
             memory["unknown"] = 0
             _follow(memory, *found)
         else:
             memory["unknown"] += 1
         if memory["unknown"] >= _LASTING_DAYS:
-            memory.update(excesses=[], concern=None)
+            memory.update(excesses=[], safe=[], concern=None)
     if memory["concern"]:
         yield Concern(RISK, "recovery", *memory["concern"])
 
 
 def _follow(memory: dict[str, Any], chemistry: Chemistry, recovery: float) -> None:
     minerals = chemistry.minerals(recovery)
+    memory["safe"] = [*memory["safe"], minerals[0].safe_recovery][-WEIGHED_DAYS:]
     excess = max(mineral.saturation - mineral.limit for mineral in minerals)
     excesses = memory["excesses"] = [*memory["excesses"], excess][-_LASTING_DAYS:]
     lasting = len(excesses) == _LASTING_DAYS and min(excesses) > _RAISED_BY
@@ -208,7 +201,7 @@ def named(cause: Cause, context: AdviceContext, feedwater: Feedwater) -> Cause:
     failed, and the mineral that is most supersaturated precipitates first, barite aside: a feed has
     too little barium for it to do harm as quickly.
     """
-    found = feedwater.on_day(context)
+    found = feedwater.on_last_day(context)
     if found is None:
         return cause
     chemistry, recovery = found

@@ -1,7 +1,7 @@
 """Advice to move a train's recovery: by one small step to save energy, or back within a limit.
 
 It is weighed on each of the last two weeks' days, so that it holds through their changes of demand
-and water, and weighed again only every two weeks. The share of the demand is not advised, since
+and water, and again only after two weeks or four. The share of the demand is not advised, since
 trains that have no instrument in common are judged apart.
 """
 
@@ -21,7 +21,7 @@ from twin.kinds.common.advice import (
     in_money,
     setting,
 )
-from twin.kinds.ro_train.scaling import RISK
+from twin.kinds.ro_train.scaling import RISK, WEIGHED_DAYS
 from twin.kinds.ro_train.set_points import fitting
 from twin.kinds.ro_train.set_points.limits import SCALING, Allowance, limits
 from twin.kinds.ro_train.set_points.optimum import LARGEST_STEP, LEAST_SAVING, recovery_at
@@ -34,8 +34,8 @@ from twin.spec.model import AdviceContext
 
 MEMORY = "set_points"
 SIGNAL = "recovery"
-_WEIGHED_DAYS = 14
-_RECONSIDER, _AFTER_A_STEP, _AFTER_WITHDRAWAL = 14 * DAY, 7 * DAY, 28 * DAY
+_STEADY_DAYS, _NOISE = 5, 0.02  # a last day that is this near to their recovery differs by chance
+_RECONSIDER, _AFTER_A_STEP, _WITH_NO_ADVICE = 14 * DAY, 7 * DAY, 28 * DAY
 _NO_WAY_BACK = 180 * DAY  # for which a step is not undone to save energy, nor a failure repeated
 _STEPS = np.array([-1.0, -0.75, -0.5, 0.5, 0.75, 1.0]) * LARGEST_STEP
 _WAYS_BACK = np.r_[np.arange(-1.0, -0.2, 0.04), np.arange(-20, 21) * 0.01]
@@ -67,7 +67,8 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     )
     if moved or context.time >= memory["next"]:
         advice = _reconsider(context, memory, standing, at_risk)
-        wait = _AFTER_WITHDRAWAL if standing and not advice else _RECONSIDER
+        is_watched = not standing and (memory.get("followed") or len(context.days) < WEIGHED_DAYS)
+        wait = _RECONSIDER if advice or is_watched else _WITH_NO_ADVICE
         memory.update(advice=advice and asdict(advice), next=context.time + wait, at_risk=at_risk)
         if standing := advice:
             memory["given"] = [context.time, _direction(advice)]
@@ -95,12 +96,8 @@ class _Weighed(NamedTuple):
 
     def allowance(self, context: AdviceContext, caution: float) -> Allowance:
         """A limit must be kept on the worst day."""
-        setup, rows = self.point.setup, range(-len(self.point.recovery), 0)
-        found = filter(None, (setup.feedwater.on_day(context, row) for row in rows))
-        safe = min(
-            (day.minerals(recovery)[0].safe_recovery for day, recovery in found), default=None
-        )
-        kept = limits(self.point, safe)
+        safe = min(context.memory.get(RISK, {}).get("safe", ()), default=None)
+        setup, kept = self.point.setup, limits(self.point, safe)
         usages = [limit.usage.max(axis=0) for limit in kept]
         return Allowance.of(setup, self.recoveries, kept, usages, [u[:2] for u in usages], caution)
 
@@ -133,10 +130,13 @@ def _reconsider(
     memory["fixed"] = setup.has_fixed_recovery
     if setup.held or setup.has_fixed_recovery:
         return None
-    days = fitting.running_days(context).rows(slice(-_WEIGHED_DAYS, None))
+    days = fitting.running_days(context).rows(slice(-WEIGHED_DAYS, None))
+    usual = float(np.median(days.column(SIGNAL)[-_STEADY_DAYS:]))
+    if abs(_depth(usual, setup.today.recovery)) < _NOISE:
+        setup = setup.moved(recovery=usual)
     if watched and (advice := _get_within_limits(context, setup, days, standing, memory)):
         return advice
-    if at_risk or len(days) < _WEIGHED_DAYS or context.time < memory.get("short", 0) + _NO_WAY_BACK:
+    if at_risk or len(days) < WEIGHED_DAYS or context.time < memory.get("short", 0) + _NO_WAY_BACK:
         return None
     return _save_energy(context, setup, days, standing, memory)
 
@@ -189,6 +189,18 @@ def _get_within_limits(
     return Recommendation("adjust", summary, None, context.time, details, basis, lasts=0)
 
 
+def _depth(recovery: float, other: float) -> float:
+    return math.log((1 - recovery) / (1 - other))
+
+
+def _steps(context: AdviceContext, setup: Setup, days: Frame, memory: dict[str, Any]) -> Floats:
+    """A step must stand out from how the recovery wanders by itself, or it could not be seen."""
+    wander = np.median(np.abs(np.diff(np.log1p(-days.column(SIGNAL)))))
+    given_at, direction = memory.get("given", (0, 0))
+    barred = (_STEPS * direction < 0) & (context.time < given_at + _NO_WAY_BACK)
+    return recovery_at(setup.today.recovery, _STEPS[~barred & (np.abs(_STEPS) > 4 * wander)])
+
+
 def _save_energy(
     context: AdviceContext,
     setup: Setup,
@@ -196,36 +208,28 @@ def _save_energy(
     standing: Recommendation | None,
     memory: dict[str, Any],
 ) -> Recommendation | None:
-    today, steps = setup.today.recovery, _STEPS
-    # A step must stand out from how the recovery wanders by itself, or it could not be seen.
-    wander = np.median(np.abs(np.diff(np.log1p(-days.column(SIGNAL)))))
-    given_at, direction = memory.get("given", (0, 0))
-    barred = (steps * direction < 0) & (context.time < given_at + _NO_WAY_BACK)
-    tried = recovery_at(today, steps[~barred & (np.abs(steps) > 4 * wander)])
-    kept = standing.basis["to"] if standing and "limit" not in standing.basis else math.nan
-    if abs(math.log((1 - kept) / (1 - today))) < 1.5 * LARGEST_STEP:
-        tried = np.append(tried, kept)
+    today, earlier = setup.today.recovery, standing.basis if standing else {}
+    is_kept = "uncertainty" in earlier and abs(_depth(today, earlier["to"])) < 1.5 * LARGEST_STEP
+    tried = np.array([earlier["to"]]) if is_kept else _steps(context, setup, days, memory)
+    if setup.parameters.supply_energy is None:  # A lower one would be refused, at more cost.
+        tried = tried[tried > today]
     weighed = _weigh(setup, days, _reachable(setup, tried))
-    is_kept = weighed.recoveries == kept
-    strictness = np.where(is_kept, _STANDING, 1.0)
+    strictness, sure = (_STANDING, _SURE_TO_STAY) if is_kept else (1.0, SURE)
 
     savings = _saving(weighed.point.power)
     good = savings > strictness * 2 * LEAST_SAVING * weighed.point.power[:, 0].mean()
     good[:2] = False
-    if setup.parameters.supply_energy is None:  # Refused below anyway, at more cost.
-        good &= weighed.recoveries > today
-    if good.any():
-        uncertainty = Alternatives(setup).errors(weighed.point).of(_saving).total
-        good &= savings > np.where(is_kept, _SURE_TO_STAY, SURE) * uncertainty
-    if good.any():
-        strict, lenient = (weighed.allowance(context, each) for each in (1.0, _STANDING))
-        good &= np.where(is_kept, lenient.allowed, strict.allowed)
     if not good.any():
         return None
+    if is_kept:  # The constants are no better known than they were.
+        uncertainty = np.full_like(savings, earlier["uncertainty"])
+    else:
+        uncertainty = Alternatives(setup).errors(weighed.point).of(_saving).total
+    good &= savings > sure * uncertainty
+    if not (good.any() and (good := good & weighed.allowance(context, strictness).allowed).any()):
+        return None
 
-    column = int(
-        np.argmax(good & is_kept if (good & is_kept).any() else good * np.fmax(savings, 0))
-    )
+    column = int(np.where(good, savings, 0).argmax())
     to, saving, prices = float(weighed.recoveries[column]), savings[column], setup.asset.prices
     ending, money = in_money(a_day_of(float(saving), prices.electricity), prices)
     least = "at least " * (setup.parameters.supply_energy is None)
@@ -236,6 +240,7 @@ def _save_energy(
     details = _details(setup, to, saving) | money
     details["saving_uncertainty_kwh_per_day"] = kwh_a_day(uncertainty[column])
     basis = _basis(context, setup, standing, to, float(saving))
+    basis["uncertainty"] = float(uncertainty[column])
     return Recommendation("adjust", summary, details=details, basis=basis, lasts=SETTING_LASTS)
 
 
