@@ -49,9 +49,8 @@ def main() -> None:
         flows, peer = timed(lambda: enumerated(setups))
     found, own = timed(lambda: optimise(setups).least_cost.choices)
     agrees = flows == [choice.then.permeate_flow for choice in found]
-    print(
-        f"3 trains: {own / peer:.2f} of enumeration's time, and the same shares: {verdict(agrees)}"
-    )
+    print(f"3 trains: the same shares as by enumeration: {verdict(agrees)}")
+    print(f"  With its uncertainties, the search takes {own / peer:.1f} times as long.")
 
 
 if __name__ == "__main__":

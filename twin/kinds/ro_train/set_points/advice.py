@@ -35,7 +35,7 @@ from twin.spec.model import AdviceContext
 MEMORY = "set_points"
 SIGNAL = "recovery"
 _STEADY_DAYS, _NOISE = 5, 0.02  # a last day that is this near to their recovery differs by chance
-_RECONSIDER, _AFTER_A_STEP, _WITH_NO_ADVICE = 14 * DAY, 7 * DAY, 28 * DAY
+_RECONSIDER, _AFTER_A_STEP, _AT_LEISURE = 14 * DAY, 7 * DAY, 28 * DAY
 _NO_WAY_BACK = 180 * DAY  # for which a step is not undone to save energy, nor a failure repeated
 _STEPS = np.array([-1.0, -0.75, -0.5, 0.5, 0.75, 1.0]) * LARGEST_STEP
 _WAYS_BACK = np.r_[np.arange(-1.0, -0.2, 0.04), np.arange(-20, 21) * 0.01]
@@ -68,7 +68,8 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     if moved or context.time >= memory["next"]:
         advice = _reconsider(context, memory, standing, at_risk)
         is_watched = not standing and (memory.get("followed") or len(context.days) < WEIGHED_DAYS)
-        wait = _RECONSIDER if advice or is_watched else _WITH_NO_ADVICE
+        is_fresh = advice and context.time < advice.basis["since"] + _AT_LEISURE
+        wait = _RECONSIDER if is_fresh or is_watched else _AT_LEISURE
         memory.update(advice=advice and asdict(advice), next=context.time + wait, at_risk=at_risk)
         if standing := advice:
             memory["given"] = [context.time, _direction(advice)]
