@@ -81,9 +81,25 @@ class Frame:
         parts = [frame for frame in frames if len(frame)]
         if len(parts) < 2:
             return parts[0] if parts else Frame()
-        names = dict.fromkeys(name for part in parts for name in part.columns)
-        columns = {name: np.concatenate([part.column(name) for part in parts]) for name in names}
-        return Frame.ordered(np.concatenate([part.times for part in parts]), columns)
+        times = np.concatenate([part.times for part in parts])
+        if (np.diff(times) > 0).all():
+            names = dict.fromkeys(name for part in parts for name in part.columns)
+            return Frame(times, {n: np.concatenate([p.column(n) for p in parts]) for n in names})
+        times = np.sort(times)
+        times = times[np.append(True, np.diff(times) > 0)]
+        columns: dict[str, Floats] = {}
+        for part in parts:
+            rows = np.searchsorted(times, part.times)
+            has_every_row = np.array_equal(part.times, times)
+            for name, column in part.columns.items():
+                if name not in columns and has_every_row:
+                    columns[name] = column.astype(np.float64)
+                    continue
+                if name not in columns:
+                    columns[name] = np.full(len(times), np.nan)
+                present = ~np.isnan(column)
+                columns[name][rows[present]] = column[present]
+        return Frame(times, columns)
 
     def column(self, name: str) -> Floats:
         """The column of that name, or all NaN if there is none."""

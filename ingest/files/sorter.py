@@ -87,7 +87,8 @@ class Sorter:
         starts = np.unique(marks[:: max(1, VALUES_AT_ONCE // (1 + len(names)) // _STRIDE)]).tolist()
         for start, end in zip(starts, [*starts[1:], int(lasts.max()) + 1], strict=True):
             within = np.flatnonzero((firsts < end) & (lasts >= start))
-            yield _joined([self._read(runs[index], start, end) for index in within], names)
+            frame = Frame.merge(self._read(runs[index], start, end) for index in within)
+            yield Frame(frame.times, {name: frame.column(name) for name in names})
 
     def _read(self, run: _Run, start: int, end: int) -> Frame:
         first = max(0, int(np.searchsorted(run.marks, start, "right")) - 1) * _STRIDE
@@ -98,19 +99,3 @@ class Sorter:
             self._scratch.readinto(array.data.cast("B"))
         columns = dict(zip(run.names, block[1:], strict=True))
         return Frame(block[0].view(np.int64), columns).between(start, end)
-
-
-def _joined(parts: list[Frame], names: tuple[str, ...]) -> Frame:
-    """As ``Frame.merge``, without padding each part of a long file to all the columns."""
-    times = np.concatenate([part.times for part in parts])
-    if (np.diff(times) > 0).all():
-        return Frame(times, {n: np.concatenate([part.column(n) for part in parts]) for n in names})
-    times = np.sort(times)
-    times = times[np.diff(times, prepend=times[0] - 1) > 0]
-    columns = {name: np.full(len(times), np.nan) for name in names}
-    for part in parts:
-        rows = np.searchsorted(times, part.times)
-        for name, column in part.columns.items():
-            present = ~np.isnan(column)
-            columns[name][rows[present]] = column[present]
-    return Frame(times, columns)

@@ -15,7 +15,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from twin.frame import DAY, iso
+from twin.frame import DAY, Floats, Frame, Times, iso
 from twin.kinds.common.advice import RECENT_DAYS
 from twin.kinds.turbocharger.casing import Casing
 from twin.kinds.turbocharger.design import RATING_ERROR
@@ -81,12 +81,19 @@ class Register:
             notes["scale"] = [max(efficiency, learnt[0] / rated[0]), nozzle * worn]
             notes.update(since=since, installed=installed, nozzle_wear=1.0)
             notes["measured"][installed] = learnt.tolist()
-        days = context.days.between(since, None).rows(slice(-_DAYS, None))
+        _, table = self._last_days(since)
         trusted = not any(drift.held for drift in context.drift.values())
-        if len(days) >= RECENT_DAYS and trusted and "unrecorded" not in context.memory:
-            seen = np.array([np.median(days.column(name)) for name in _NAMES])
+        if len(table) >= RECENT_DAYS and trusted and "unrecorded" not in context.memory:
+            seen = np.median(table, axis=0)
             seen = np.where(seen > 0, seen, notes["measured"][installed])
             notes["measured"][installed], notes["nozzle_wear"] = seen.tolist(), seen[1] / learnt[1]
+
+    def _last_days(self, since: int | None) -> tuple[Times, Floats]:
+        """The times of the last fortnight's days, and a row of both indicators for each."""
+        days = self.context.days
+        own = Frame(days.times, {name: days.column(name) for name in _NAMES})
+        own = own.between(since, None).rows(slice(-_DAYS, None))
+        return own.times, np.column_stack(list(own.columns.values()))
 
     def is_measured(self, rotor: str) -> bool:
         return rotor in self._notes["measured"]
@@ -150,8 +157,7 @@ class Register:
         ):
             memory["unrecorded"] = known
             return known["rotor"], known["time"]
-        days = context.days.between(self._notes.get("since"), None).rows(slice(-_DAYS, None))
-        table = np.column_stack([days.column(name) for name in _NAMES])
+        times, table = self._last_days(self._notes.get("since"))
         if len(table) < RECENT_DAYS:
             table = np.vstack([self._learnt] * RECENT_DAYS + [table])
         before = np.median(table[: max(len(table) // 2, 1)], axis=0)
@@ -159,10 +165,11 @@ class Register:
             after = np.multiply(self._learnt, self.over_installed(rotor))
             after[1] *= before[1] / self._learnt[1]
             gone, aside = _progress(now, before, after)
+            if not (_PART_OF_A_STEP < gone < 1.5 and aside < _MATCH):
+                continue
             daily = np.array([_progress(row, before, after)[0] for row in table])
-            sudden = ((daily > 0.25) & (daily < 0.75)).sum() <= 1
-            if _PART_OF_A_STEP < gone < 1.5 and aside < _MATCH and sudden:
-                later = days.times[daily[len(daily) - len(days) :] > 0.5]
+            if ((daily > 0.25) & (daily < 0.75)).sum() <= 1:  # It was sudden.
+                later = times[daily[len(daily) - len(times) :] > 0.5]
                 time = int(later[0] if len(later) else context.time) // DAY * DAY
                 memory["unrecorded"] = {
                     "rotor": rotor,
