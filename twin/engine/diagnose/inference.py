@@ -34,7 +34,9 @@ def fit(changes: Floats, directions: Floats, one_way: Mask, prices: Floats, firs
         length = np.linalg.norm(remaining, axis=0)
         along = np.where(length > smallest, residual @ remaining / length, 0.0)
         gain = np.where(one_way & (along < 0), 0.0, along**2) - prices
-        for candidate in np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 1e-9)]:
+        # Columns that differ only along those chosen gain the same. Rounding must not rank them.
+        gain = gain.round(6)
+        for candidate in np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 0)]:
             if (_sizes(changes, directions, [*chosen, candidate]) >= 0)[
                 one_way[[*chosen, candidate]]
             ].all():
