@@ -35,9 +35,9 @@ PAGES = [
     ("advice", ""),
     ("rotor", TURBO),
     ("maintenance", ""),
-    ("quality", ""),
     ("readings", ""),
     ("set-points", TRAIN),
+    ("quality", ""),
 ]
 
 
