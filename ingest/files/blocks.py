@@ -87,7 +87,7 @@ def _unpacked(path: Path) -> Iterator[tuple[bytes, float, bool]]:
                 if unpacked > MAX_EXPANSION * file.tell() + 8 * BLOCK:
                     raise InputError(
                         f"{path}: unpacks to over {MAX_EXPANSION} times its size, which readings "
-                        "do not; if it is sound, unpack it first"
+                        "do not; if the file is good, unpack it first"
                     )
                 yield raw, min(1, file.tell() / size), last
         except (EOFError, zlib.error, gzip.BadGzipFile):

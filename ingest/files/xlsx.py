@@ -45,7 +45,7 @@ def inspect(path: Path) -> dict[str, Errors]:
         if unpacked > MAX_EXPANSION * path.stat().st_size + _ALWAYS_ALLOWED:
             raise InputError(
                 f"{path}: unpacks to over {MAX_EXPANSION} times its size, which readings do not; "
-                "if it is sound, save it as CSV"
+                "if the file is good, save it as CSV"
             )
         lengths = _text_lengths(archive)
         return {

@@ -92,7 +92,8 @@ def test_history_is_listed_and_notifies_nobody(tmp_path, hook, source, age):
         bench.deliver(raw, source)
         assert_as_offline(bench, raw)
         assert {("train", "fouling"), ("train", "high_limit")} <= set(bench.standing())
-        assert "The readings end at" in bench.runner.status("train").summary
+        said = "No reading since" if source == "import" else "The readings end at"
+        assert said in bench.runner.status("train").summary
     with bench:
         bench.cycle()
     assert hook[1] == []

@@ -86,12 +86,3 @@ def trailing(values: Floats, size: int) -> Floats:
     """
     padding = np.full((size - 1, *values.shape[1:]), np.nan)
     return sliding_window_view(np.concatenate([padding, values]), size, axis=0)
-
-
-def robust_deviation(values: Floats) -> Floats:
-    """Each column's standard deviation, from its median absolute deviation.
-
-    ``σ = 1.4826 median(|x - median(x)|)``, in the values' unit. The factor is ``1 / Φ⁻¹(0.75)``,
-    which makes it exact for a normal distribution. NaN is ignored.
-    """
-    return 1.4826 * median(np.abs(values - median(values)))

@@ -103,6 +103,6 @@ def test_it_has_a_dashboard(tree):
 
 
 def test_the_reference_and_validate_list_it(tree):
-    assert "## `made_up`: Made-up duct" in python(tree, "-m", "service.tools.reference")
+    assert "## `made_up`: [Made-up duct]" in python(tree, "-m", "service.tools.reference")
     rows = json.loads(desaltwin("validate", "--json", cwd=tree).stdout)
     assert rows[0]["source"] == "A made-up source"

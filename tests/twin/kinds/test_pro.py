@@ -122,7 +122,7 @@ def test_the_advised_pressure_nets_nearly_the_most_that_the_simulated_plant_can(
 
 def test_a_pressure_past_the_limit_is_to_be_lowered_at_once():
     (advice,) = run("full", days=35, pressure=32e5).advice
-    assert "can stand no more than 30.0 bar" in advice.summary
+    assert "limit is 30.0 bar" in advice.summary
     assert advice.details["pressure_bar"] < 30
 
 

@@ -50,7 +50,7 @@ def _limits(group: GroupView, context: AdviceContext) -> dict[str, int]:
     """The dates that the alarms show, so that no advice works out a later one for itself."""
     cleaned = max((e.time for e in context.events if e.type == "cleaning"), default=0)
     limits = {}
-    for alarm in (each for each in group.standing() if each.asset == context.model.asset.name):
+    for alarm in (each for each in group.active() if each.asset == context.model.asset.name):
         if alarm.critical_at and alarm.critical_at > cleaned:
             limits[alarm.cause] = alarm.critical_at
         elif alarm.forecast:

@@ -40,7 +40,7 @@ class GroupView:
         baseline = self.lives[asset].estimator.baseline
         return self.state.histories[asset].observer(self.evaluators[asset], baseline)
 
-    def standing(self) -> list[Finding]:
+    def active(self) -> list[Finding]:
         """By their times, since those of instruments and limits are found ahead of the reviews."""
         return [
             finding
@@ -153,7 +153,7 @@ class GroupView:
 
     def _causes(self, asset: str) -> frozenset[str]:
         """A deposit that the water has put on all assets must still be removed from each."""
-        causes = {finding.cause for finding in self.standing() if finding.asset == asset}
+        causes = {finding.cause for finding in self.active() if finding.asset == asset}
         indicators, fault = self.evaluators[asset].indicators, self.estimate(asset).fault
         for opened in self.state.open_findings:
             if opened.action is None:

@@ -12,7 +12,7 @@ _ASKED_FOR = 30 * DAY
 
 def remedies(group: GroupView) -> Iterator[tuple[str, Recommendation]]:
     """Each with its asset."""
-    for finding in group.standing():
+    for finding in group.active():
         if finding.cause == "sensor_fault":
             details = {"signal": finding.indicator}
             yield finding.asset, Recommendation("calibrate", finding.remedy, details=details)

@@ -27,7 +27,7 @@ AT_ONCE = Delay(steps=1, time=0)
 ONE_LINK = 3
 """So many instruments that froze or fell silent together share one cause, and one finding."""
 
-CHECK = "Check {tag} and its wiring, and calibrate it. What depends on it is held back until then."
+CHECK = "Check {tag} and its wiring, and calibrate it. What depends on it is not judged until then."
 
 
 @dataclass
@@ -59,7 +59,7 @@ class InstrumentWatch:
     frozen: Latch
     pinned: Latch
     silent: Latch
-    standing: dict[str, Finding]
+    active: dict[str, Finding]
     """By the fault and the column."""
 
     @classmethod
@@ -103,13 +103,13 @@ class InstrumentWatch:
         }
         for row, fault, column in _transitions(latches):
             key, time = f"{fault} {column}", int(steps.closed_at[row])
-            if key in self.standing:
+            if key in self.active:
                 self._release(key, time)
                 continue
             together = _failed_together(ages[fault][row], column) if fault in ages else []
-            shared = [self.standing[k] for c in together if (k := f"{fault} {c}") in self.standing]
+            shared = [self.active[k] for c in together if (k := f"{fault} {c}") in self.active]
             if shared:
-                self.standing[key] = shared[0]
+                self.active[key] = shared[0]
                 continue
             instrument, value = instrument_map.instruments[column], values[row, column]
             if together:
@@ -122,13 +122,13 @@ class InstrumentWatch:
                 finding = _pinned(instrument, time, value, steps.impossible[row, column])
             else:
                 finding = _silent(instrument, time, int(last_report[row, column]))
-            self.standing[key] = finding
+            self.active[key] = finding
             findings.append(finding)
         return at_end | (run >= too_long / 3), (frozen | pinned | silent)[1:]
 
     def _release(self, key: str, time: int) -> None:
-        finding = self.standing.pop(key)
-        if not any(other is finding for other in self.standing.values()):
+        finding = self.active.pop(key)
+        if not any(other is finding for other in self.active.values()):
             finding.cleared_at = time
 
 

@@ -28,7 +28,7 @@ def _limits(asset: Asset) -> list[tuple[str, str, float]]:
 @dataclass
 class LimitWatch:
     latch: Latch
-    standing: dict[str, Finding]
+    active: dict[str, Finding]
     last_times: Floats
     """Of the last two steps. One long pause may be an outage, so it takes two."""
 
@@ -65,8 +65,8 @@ class LimitWatch:
         for row, which in np.argwhere(state[1:] != state[:-1]).tolist():
             name, cause, limit = limits[which]
             key, time = f"{cause} {name}", int(steps.closed_at[row])
-            if key in self.standing:
-                self.standing.pop(key).cleared_at = time
+            if key in self.active:
+                self.active.pop(key).cleared_at = time
                 continue
             signal = asset.kind.signal[name]
             show = asset.display.of(signal.quantity).show
@@ -75,6 +75,6 @@ class LimitWatch:
                 f"{SIDES[cause][1]} its limit of {show(limit)}."
             )
             remedy = f"Bring the {signal.label} back within its limit."
-            self.standing[key] = Finding(asset.name, name, cause, time, evidence, remedy)
-            raised.append(self.standing[key])
+            self.active[key] = Finding(asset.name, name, cause, time, evidence, remedy)
+            raised.append(self.active[key])
         return raised

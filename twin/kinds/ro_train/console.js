@@ -7,7 +7,7 @@ function trainRows(has) {
   const either = (first, second) => (has(first) ? first : second);
   const salt = (stream) => either(`${stream}_conductivity`, `${stream}_tds`);
   return {
-    feed: ["Feed", "feed_pressure", "feed_flow", salt("feed"), "feed_temperature"],
+    feed: ["Feed", "feed_pressure", "feed_flow", salt("feed"), "feed_temperature", ["feed_ph", "pH"]],
     permeate: ["Permeate", "permeate_flow", salt("permeate"), "permeate_pressure"],
     brine: ["Brine", "brine_pressure", "brine_flow", salt("brine")],
     train: [
@@ -24,7 +24,7 @@ const oneStage = ({ feed, permeate, brine, train }) => ({
   pipes: ["M20 150H305", "M455 138H740", "M440 182V240H740"],
   parts: [{ shape: "membrane", at: [380, 150], label: "Membranes", watch: /./ }],
   callouts: [
-    [20, 50, ...feed],
+    [20, 36, ...feed],
     [305, 36, ...train],
     [550, 58, ...permeate],
     [550, 266, ...brine],
@@ -56,7 +56,7 @@ const twoStages = ({ feed, permeate, brine, train }, apart) => ({
     },
   ],
   callouts: [
-    [20, 42, ...feed],
+    [20, 26, ...feed],
     [20, 260, ...train],
     [365, 90, "First stage", "lead_permeate_flow"],
     [240, 256, "Interstage", "interstage_pressure"],

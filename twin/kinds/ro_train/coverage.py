@@ -86,7 +86,7 @@ def notes(asset: Asset, plumbing: Plumbing) -> Iterator[str]:
     for stream, probe in plumbing.probes.items():
         for spare in f"{stream}_conductivity", f"{stream}_tds":
             if spare != probe and asset.has(spare):
-                yield f"The model goes by {probe}, and not by {spare}."
+                yield f"The model uses {probe}, and not {spare}."
     if (area := cast(RoParameters, asset.parameters).element_area) > _LARGEST_EIGHT_INCH:
         yield (
             f"An element_area of {area:g} m2 is more than any eight-inch element has. If the "

@@ -45,7 +45,7 @@ class Mineral(NamedTuple):
     by_lsi: bool
 
     @property
-    def standing(self) -> str:
+    def active(self) -> str:
         if self.name == "calcite":
             scale = "an LSI" if self.by_lsi else "a saturation index"
             return f"{scale} of {self.saturation:.2f}, against a limit of {self.limit:.2f}"
@@ -184,7 +184,7 @@ def _follow(memory: dict[str, Any], chemistry: Chemistry, recovery: float) -> No
         return
     worst, show = minerals[0], q.FRACTION.show
     evidence = f"At {show(recovery)} recovery, {worst.name} in the concentrate is at "
-    evidence += f"{worst.standing}."
+    evidence += f"{worst.against_limit}."
     if worst.safe_recovery > 0:
         remedy = f"Keep the recovery below {show(worst.safe_recovery)}"
     else:
@@ -218,6 +218,6 @@ def named(cause: Cause, context: AdviceContext, feedwater: Feedwater) -> Cause:
     cleaning = _CLEANING.get(likely.name, _SULFATE_CLEANING)
     return replace(
         cause,
-        remedy=f"The likely scale is {likely.name}: the concentrate is at {likely.standing}. "
+        remedy=f"The likely scale is {likely.name}: the concentrate is at {likely.against_limit}. "
         f"{_CHECK}, and plan {cleaning} of the last stage.",
     )

@@ -41,9 +41,9 @@ def held_back(context: AdviceContext) -> str | None:
     train = context.links["train"]
     drifts = [*context.drift.items(), *train.drift.items()]
     if held := sorted(name for name, drift in drifts if drift.held and name in _RELIED_ON):
-        return f"A suspect sensor holds back {' and '.join(held).replace('_', ' ')}."
+        return f"A suspect sensor prevents judging {' and '.join(held).replace('_', ' ')}."
     if "membrane_damage" in train.causes:
-        return "The membranes are damaged, and a rotor should be chosen for sound ones."
+        return "The membranes are damaged, and a rotor should be chosen for healthy ones."
     return None
 
 
@@ -63,39 +63,39 @@ def advise(context: AdviceContext) -> list[Recommendation]:
     if swaps and context.time - max(swaps) < LEAST_STAY and not back:
         return []
 
-    standing = [Recommendation(**advice) for advice in memory.get("advice", [])]
+    current = [Recommendation(**advice) for advice in memory.get("advice", [])]
     misses = _misses(context.links["train"])
     was_off = memory.get("off_target", False)
     off = _lasts(misses, LASTING_DAYS) or (was_off and not _has_recovered(misses))
     now = float(misses[-RECENT_DAYS:].mean()) if off else 0.0
     moved = off != was_off or abs(now - memory.get("miss", 0.0)) > 2 * MARGIN
     # Off the target, the answer and its figures may change within days.
-    wait = _REFRESH / 4 if off or standing else _REFRESH
+    wait = _REFRESH / 4 if off or current else _REFRESH
     train = context.links["train"]
     fouled = bool(train.causes & {"fouling", "scaling"})
     # The table shows the cleaning's worth, which the train's own advice gives anew each day.
-    moved |= fouled and any(advice.action != "clean" for advice in standing)
+    moved |= fouled and any(advice.action != "clean" for advice in current)
     moved |= any(e.time > memory.get("solved_at", np.inf) - _RECOGNISED for e in train.events[-1:])
     if moved or context.time - memory.get("solved_at", -np.inf) >= wait:
         driven = model.parameters.control == "speed"
         worth_solving = off or (
-            driven and (bool(standing or back) or _runs_at_a_spares_duty(context))
+            driven and (bool(current or back) or _runs_at_a_spares_duty(context))
         )
-        standing = _reconsider(context, standing, misses, off, back) if worth_solving else []
+        current = _reconsider(context, current, misses, off, back) if worth_solving else []
         memory.update(solved_at=context.time, off_target=off, miss=now)
-        memory["advice"] = [asdict(advice) for advice in standing]
-    for advice in standing:
+        memory["advice"] = [asdict(advice) for advice in current]
+    for advice in current:
         if advice.action == "swap_rotor" and advice.rotor:
             register.note_advised(advice.rotor)
     if fouled:
         # The train then advises its own cleaning, with a date. One job is one piece of advice.
-        return [advice for advice in standing if advice.action != "clean"]
-    return standing
+        return [advice for advice in current if advice.action != "clean"]
+    return current
 
 
 def _reconsider(
     context: AdviceContext,
-    standing: list[Recommendation],
+    current: list[Recommendation],
     misses: Floats,
     off: bool,
     back: str | None,
@@ -114,13 +114,13 @@ def _reconsider(
         )
         if nearer > MARGIN and installation.parameters.has_controls:
             return [adjustment(comparison)]
-    rotor = next((advice.rotor for advice in standing if advice.action == "swap_rotor"), None)
+    rotor = next((advice.rotor for advice in current if advice.action == "swap_rotor"), None)
     if not (off or rotor or solution.suits[today]):
         return []  # The trouble has not lasted yet.
     advice = recommend(
         comparison,
-        standing=rotor,
-        designing=any(advice.action == "design_rotor" for advice in standing),
+        advised=rotor,
+        designing=any(advice.action == "design_rotor" for advice in current),
         patient=not _lasts(misses, PATIENT_DAYS) and not back,
         back=back,
     )

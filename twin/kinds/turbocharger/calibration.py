@@ -269,7 +269,7 @@ def _assumptions(model: Casing, train: RoTrain) -> Iterator[str]:
         reserve = f", with {_SPEED_RESERVE - 1:.0%} of pressure in reserve" if driven else ""
         yield f"The feed pump's curve is a typical one{reserve}; `feed_pump_curve` gives yours."
     if train.parameters.target is None:
-        yield "The train has no `target`, so its usual production stands in for one."
+        yield "The train has no `target`, so its usual production is used instead."
     if prices.electricity is None:
         yield "There are no costs without `electricity_price`."
     elif prices.water is None:

@@ -18,31 +18,31 @@ MARGIN = 0.25
 def recommend(
     comparison: Comparison,
     *,
-    standing: str | None = None,
+    advised: str | None = None,
     designing: bool = False,
     patient: bool = False,
     back: str | None = None,
 ) -> list[Recommendation]:
     """What to do about a production that is off its target, or about the cost of one that is not.
 
-    ``standing`` is the rotor already advised, which is kept while it does any good, and
+    ``advised`` is the rotor already advised, which is kept while it does any good, and
     ``designing`` says the same of a new rotor. A ``patient`` caller would rather wait than act on
     a choice that the water's present drift would overturn. ``back`` is the rotor to go back
     to, where the installed one is below its rating.
     """
     solution = comparison.solution
-    if solution.suits[INSTALLED, AS_IS, 0] and (standing is None or _is_driven(comparison)):
-        return _for_economy(comparison, standing, back)
+    if solution.suits[INSTALLED, AS_IS, 0] and (advised is None or _is_driven(comparison)):
+        return _for_economy(comparison, advised, back)
     # A cleaning that only just reaches the band would not hold it, so it yields to a good spare.
-    rotor = _best_spare(comparison, standing)
-    margin = 0 if rotor is None else 2 * MARGIN if standing else MARGIN
+    rotor = _best_spare(comparison, advised)
+    margin = 0 if rotor is None else 2 * MARGIN if advised else MARGIN
     if _cleaning_will_do(comparison, margin):
         return [wording.cleaning(comparison)]
 
     advice, problem = [], wording.problem(comparison)
     if rotor is not None:
         ahead = solution.distance[:, AS_IS, STRAIN]
-        if patient and solution.rotors[rotor] != standing and ahead.argmin() != rotor:
+        if patient and solution.rotors[rotor] != advised and ahead.argmin() != rotor:
             return []
         advice.append(wording.swap(comparison, rotor, f"{problem} Swap to"))
         problem = f"The {solution.rotors[rotor]} rotor only comes nearer to the target."
@@ -64,15 +64,15 @@ def _cleaning_will_do(comparison: Comparison, margin: float) -> bool:
     return bool(comparison.scenarios.fouled and near and solution.allowed[cleaned])
 
 
-def _best_spare(comparison: Comparison, standing: str | None) -> int | None:
+def _best_spare(comparison: Comparison, advised: str | None) -> int | None:
     """The spare that beats the installed rotor now, later, and after a cleaning too.
 
     One that does not would have to come out again, so it is not advised.
     """
     solution, margin = comparison.solution, MARGIN * comparison.installation.tolerance
     gain = solution.distance[INSTALLED] - solution.distance
-    if standing in solution.rotors:
-        kept = solution.rotors.index(standing)
+    if advised in solution.rotors:
+        kept = solution.rotors.index(advised)
         others_fit = solution.suits[:, AS_IS, FORECAST].all(axis=1).any()
         helps = gain[kept, AS_IS, 0] > 0 and solution.allowed[kept, AS_IS, 0]
         helps = helps and _is_worth_it(comparison, kept)
@@ -110,7 +110,7 @@ def _will_last(comparison: Comparison) -> bool:
 
 
 def _for_economy(
-    comparison: Comparison, standing: str | None, back: str | None
+    comparison: Comparison, advised: str | None, back: str | None
 ) -> list[Recommendation]:
     """A swap that only saves energy, which takes a speed control to turn into less power.
 
@@ -122,7 +122,7 @@ def _for_economy(
     price, cost = installation.prices.electricity, installation.parameters.swap_cost
     if not _is_driven(comparison) or price is None or cost is None:
         return []
-    if comparison.scenarios.fouled and standing is None:
+    if comparison.scenarios.fouled and advised is None:
         return []
     recovered = (solution.point.boost * solution.point.feed_flow)[:, AS_IS, 0]
     doubt = RATING_ERROR * recovered / installation.circuit.pump.efficiency * price * SECONDS_A_DAY
@@ -134,15 +134,14 @@ def _for_economy(
         for rotor, name in enumerate(solution.rotors)
         if rotor != INSTALLED
         and (
-            name in (standing, back)
-            or is_rated_nearer(name, installation.installed, pressure).all()
+            name in (advised, back) or is_rated_nearer(name, installation.installed, pressure).all()
         )
         and solution.suits[rotor].all()
-        and (comparison.saving(rotor) - (0 if name == standing else doubt[rotor]))
+        and (comparison.saving(rotor) - (0 if name == advised else doubt[rotor]))
         * comparison.lasts(rotor)
         > cost + (comparison.swap_back_cost(rotor) or 0)
     ]
     if not paying:
         return []
-    best = max(paying, key=lambda r: (solution.rotors[r] == standing, comparison.saving(r)))
+    best = max(paying, key=lambda r: (solution.rotors[r] == advised, comparison.saving(r)))
     return [wording.swap(comparison, best, "The feed pump can run slower with")]

@@ -203,7 +203,7 @@ def concerns(context: AdviceContext) -> Iterator[Concern]:
     register.update()
     if evidence := register.shortfall():
         remedy = (
-            "Check that the right rotor went in, and its clearances and seals; then take it up "
+            "Check that the right rotor went in, and its clearances and seals; then discuss it "
             "with its maker. Record a new baseline to accept it as it is."
         )
         yield Concern("below_rating", "boost", evidence, remedy)
@@ -213,7 +213,7 @@ def question(rotor: str, time: int, display: Display) -> Recommendation:
     return Recommendation(
         "confirm_swap",
         f"Was the {rotor} rotor put in on about {display.date(time)}? The efficiency and the "
-        "nozzle constant stepped to its values then, and no swap is recorded. If so, record the "
+        "nozzle constant changed to its values then, and no swap is recorded. If so, record the "
         "swap. If not, inspect the turbine nozzle and check the flow meters.",
         rotor,
         details={"swapped_at": iso(time)},

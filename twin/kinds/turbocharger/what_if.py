@@ -157,7 +157,7 @@ def _keep(comparison: Comparison, options: list[dict[str, Any]]) -> str:
     if not paying:
         return f"{verdict}, and no swap would pay."
     if comparison.scenarios.fouled:
-        return f"{verdict}. Clean the membranes before weighing a swap."
+        return f"{verdict}. Clean the membranes before you consider a swap."
     spare = max(paying, key=lambda option: option["saving_per_day"])
     return (
         f"{verdict}. The {spare['rotor']} rotor would save {spare['saving_per_day']:,.0f} "

@@ -47,11 +47,11 @@ def swap(comparison: Comparison, rotor: int, opening: str) -> Recommendation:
     if comparison.makes_too_much:
         hours = comparison.fewer_hours()
         if option["payback_days"] is None:
-            summary += " It is advised to spare the membranes, not for money."
+            summary += " This protects the membranes, and is not advised to save money."
         summary += f" Running {hours['setting']}, would give the right volume"
         if hours["saving_per_day"]:
             summary += f" and save {hours['saving_per_day']:,.0f} {currency} a day"
-        summary += ", but would still overdrive them."
+        summary += ", but the flux would still be too high."
     if suits[CLEANED] and not suits[AS_IS]:
         both = comparison.option("clean_and_swap", rotor)
         summary += " To reach the target, clean the membranes as well, in the same stop: "
@@ -96,12 +96,12 @@ def no_rotor_fits(comparison: Comparison, problem: str) -> Recommendation:
     if not comparison.need_is_allowed:
         fix = "No rotor can meet it within the membranes' limits: lower the target or its recovery."
         return _recommendation(comparison, "adjust", f"{problem} {fix}", {})
-    problem += " No rotor on the shelf meets it."
+    problem += " No spare rotor meets it."
     if drawn_rotor(comparison.installation.parameters) is None:
         fix = "List a rotor's `pump` and `turbine` sizes to get those of one that would."
         return _recommendation(comparison, "design_rotor", f"{problem} {fix}", {})
     if design is None or not design.fits_casing:
-        fix = "The casing takes none that would: change the feed pump's pressure, or the target."
+        fix = "None that would fits the casing: change the feed pump's pressure, or the target."
         return _recommendation(comparison, "adjust", f"{problem} {fix}", {})
     once = ", once the membranes are clean" if comparison.scenarios.fouled else ""
     summary = f"{problem} One that would{once}: {design.sizes(comparison.installation.display)}."

@@ -25,7 +25,7 @@ class Duty(NamedTuple):
     rise: Values
     """These two are the high-pressure pump's."""
     intake: Values
-    """The flow of pre-treated water."""
+    """The flow of pretreated water."""
     booster: Values = 0.0
     """Its electric power, in W."""
     spared: Values = 0.0

@@ -140,5 +140,5 @@ def test_a_deposit_has_a_cost_where_the_feed_salinity_is_not_judged():
 def test_notes_name_what_is_passed_over_and_an_area_that_may_be_in_square_feet():
     asset = with_sensors(SEAWATER, reported_recovery=Sensor("R"), feed_tds=Sensor("S"))
     notes = " ".join(model_of(with_parameters(asset, element_area=85.0)).notes())
-    for said in "not by reported_recovery", "not by feed_tds", 'write "85 ft2"':
+    for said in "not reported_recovery", "not feed_tds", 'write "85 ft2"':
         assert said in notes

@@ -49,11 +49,11 @@ _STATED = (
 
 def advise(context: AdviceContext) -> list[Recommendation]:
     memory = context.memory.setdefault(MEMORY, {"next": 0, "advice": None, "served": 0})
-    standing = Recommendation(**memory["advice"]) if memory["advice"] else None
+    current = Recommendation(**memory["advice"]) if memory["advice"] else None
     at_risk = bool(context.memory.get(RISK, {}).get("concern"))
-    if standing and (done := followed_at(context, standing)):
+    if current and (done := followed_at(context, current)):
         memory.update(advice=None, next=done + _AFTER_A_STEP, followed=True, at_risk=at_risk)
-        standing = None
+        current = None
     # A machine that is learning a new baseline is missing from the context.
     machines = len(context.served), len(context.model.asset.attached)
     memory["served"] = max(memory["served"], *machines)
@@ -63,17 +63,17 @@ def advise(context: AdviceContext) -> list[Recommendation]:
 
     is_scaling = "scaling" in context.causes
     moved = at_risk != memory.get("at_risk", False) or (
-        standing is not None and is_scaling and _direction(standing) > 0
+        current is not None and is_scaling and _direction(current) > 0
     )
     if moved or context.time >= memory["next"]:
-        advice = _reconsider(context, memory, standing, at_risk)
-        is_watched = not standing and (memory.get("followed") or len(context.days) < WEIGHED_DAYS)
+        advice = _reconsider(context, memory, current, at_risk)
+        is_watched = not current and (memory.get("followed") or len(context.days) < WEIGHED_DAYS)
         is_fresh = advice and context.time < advice.basis["since"] + _AT_LEISURE
         wait = _RECONSIDER if is_fresh or is_watched else _AT_LEISURE
         memory.update(advice=advice and asdict(advice), next=context.time + wait, at_risk=at_risk)
-        if standing := advice:
+        if current := advice:
             memory["given"] = [context.time, _direction(advice)]
-    return [standing] if standing else []
+    return [current] if current else []
 
 
 def followed_at(context: AdviceContext, advice: Recommendation) -> int | None:
@@ -115,7 +115,7 @@ def _saving(power: Floats) -> Floats:
 
 
 def _reconsider(
-    context: AdviceContext, memory: dict[str, Any], standing: Recommendation | None, at_risk: bool
+    context: AdviceContext, memory: dict[str, Any], current: Recommendation | None, at_risk: bool
 ) -> Recommendation | None:
     own = context.model.parameters
     # A usual limit is watched only once advice has taken the train nearer to it.
@@ -135,11 +135,11 @@ def _reconsider(
     usual = float(np.median(days.column(SIGNAL)[-_STEADY_DAYS:]))
     if abs(_depth(usual, setup.today.recovery)) < _NOISE:
         setup = setup.moved(recovery=usual)
-    if watched and (advice := _get_within_limits(context, setup, days, standing, memory)):
+    if watched and (advice := _get_within_limits(context, setup, days, current, memory)):
         return advice
     if at_risk or len(days) < WEIGHED_DAYS or context.time < memory.get("short", 0) + _NO_WAY_BACK:
         return None
-    return _save_energy(context, setup, days, standing, memory)
+    return _save_energy(context, setup, days, current, memory)
 
 
 def _reachable(setup: Setup, recoveries: Floats) -> Floats:
@@ -153,11 +153,11 @@ def _get_within_limits(
     context: AdviceContext,
     setup: Setup,
     days: Frame,
-    standing: Recommendation | None,
+    current: Recommendation | None,
     memory: dict[str, Any],
 ) -> Recommendation | None:
     today, at_risk = setup.today.recovery, context.memory.get(RISK, {}).get("concern")
-    earlier = standing.basis.get("limit") if standing else None
+    earlier = current.basis.get("limit") if current else None
     past = [
         limit
         for limit in limits(setup.now)
@@ -173,7 +173,7 @@ def _get_within_limits(
     if not (past and len(allowed)):
         return None
     # While it still serves, the figure that was given stays.
-    wanted = standing.basis["to"] if standing and earlier else today
+    wanted = current.basis["to"] if current and earlier else today
     column = allowed[np.abs(weighed.recoveries[allowed] - wanted).argmin()]
     to, limit = float(weighed.recoveries[column]), max(past, key=lambda each: float(each.usage))
     show = context.display.of(limit.quantity).show
@@ -185,7 +185,7 @@ def _get_within_limits(
         f"{_move(context, setup, to)}: {reason}{show(limit.bound)}. That takes "
         f"{q.POWER.show(abs(saving))} {'less' if saving > 0 else 'more'}."
     )
-    basis = _basis(context, setup, standing, to, saving) | {"limit": limit.name}
+    basis = _basis(context, setup, current, to, saving) | {"limit": limit.name}
     details = _details(setup, to, saving) | {"limit": limit.name}
     return Recommendation("adjust", summary, None, context.time, details, basis, lasts=0)
 
@@ -206,10 +206,10 @@ def _save_energy(
     context: AdviceContext,
     setup: Setup,
     days: Frame,
-    standing: Recommendation | None,
+    current: Recommendation | None,
     memory: dict[str, Any],
 ) -> Recommendation | None:
-    today, earlier = setup.today.recovery, standing.basis if standing else {}
+    today, earlier = setup.today.recovery, current.basis if current else {}
     is_kept = "uncertainty" in earlier and abs(_depth(today, earlier["to"])) < 1.5 * LARGEST_STEP
     tried = np.array([earlier["to"]]) if is_kept else _steps(context, setup, days, memory)
     if setup.parameters.supply_energy is None:  # A lower one would be refused, at more cost.
@@ -240,7 +240,7 @@ def _save_energy(
     )
     details = _details(setup, to, saving) | money
     details["saving_uncertainty_kwh_per_day"] = kwh_a_day(uncertainty[column])
-    basis = _basis(context, setup, standing, to, float(saving))
+    basis = _basis(context, setup, current, to, float(saving))
     basis["uncertainty"] = float(uncertainty[column])
     return Recommendation("adjust", summary, details=details, basis=basis, lasts=SETTING_LASTS)
 
@@ -267,7 +267,7 @@ def _details(setup: Setup, to: float, saving: float) -> dict[str, Any]:
 
 
 def _basis(
-    context: AdviceContext, setup: Setup, standing: Recommendation | None, to: float, saving: float
+    context: AdviceContext, setup: Setup, current: Recommendation | None, to: float, saving: float
 ) -> dict[str, Any]:
-    since = standing.basis["since"] if standing and standing.basis["to"] == to else context.time
+    since = current.basis["since"] if current and current.basis["to"] == to else context.time
     return setting(SIGNAL, setup.today.recovery, to, since=since, saving=saving)

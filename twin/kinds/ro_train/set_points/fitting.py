@@ -197,7 +197,7 @@ def _equipped(setup: Setup, served: list[tuple[Model[Any], AdviceContext | None]
         setup = _with_usual_pump(setup)
     if setup.parameters.supply_energy is None:
         setup = setup.assuming(
-            "Intake and pre-treatment are not counted, so a higher recovery saves more than is "
+            "Intake and pretreatment are not counted, so a higher recovery saves more than is "
             "shown; `supply_energy` would count them."
         )
     return setup.assuming(*setup.feedwater.notes())
