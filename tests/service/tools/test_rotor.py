@@ -115,7 +115,7 @@ def test_what_if_agrees_with_the_simulated_plant(command, salinity, best):
         (("--target", "54 m3/h"), "* Swap to high-pressure"),
         (("--rotor", "Low-Pressure"), "* Swap to original"),
         (("--temperature", "28 degC"), "Feed at 28.0 °C"),
-        (("--salinity", "37 g/kg"), "No rotor on the shelf meets it"),
+        (("--salinity", "37 g/kg"), "No spare rotor meets it"),
         (("--salinity", "99 g/kg"), "lower the target"),
         (("--target", "5000 m3/h"), "lower the target"),
     ],

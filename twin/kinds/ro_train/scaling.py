@@ -45,7 +45,7 @@ class Mineral(NamedTuple):
     by_lsi: bool
 
     @property
-    def active(self) -> str:
+    def against_limit(self) -> str:
         if self.name == "calcite":
             scale = "an LSI" if self.by_lsi else "a saturation index"
             return f"{scale} of {self.saturation:.2f}, against a limit of {self.limit:.2f}"
