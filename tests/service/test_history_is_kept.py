@@ -142,6 +142,7 @@ def test_a_price_edit_loses_no_state(expired, rows_fed, edit):
 
 
 @pytest.mark.parametrize("change", ["plant file", "upgrade", "upgrade from format 1", "old event"])
+@pytest.mark.long
 def test_a_start_without_the_deleted_readings_keeps_the_record(expired, monkeypatch, change):
     edits = [("accuracy = 2.5", "accuracy = 2.4")] * (change == "plant file")
     if "upgrade" in change:

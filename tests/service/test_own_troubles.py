@@ -71,6 +71,7 @@ def fill(folder):
             file.write(bytes(2**22))
 
 
+@pytest.mark.long
 def test_a_disk_that_fills_at_once_is_one_notification_and_loses_nothing(
     tmp_path, mosquitto, small_disk
 ):

@@ -102,6 +102,7 @@ def test_a_backup_made_while_running_restores_the_service(tmp_path, analysed):
         assert api.http.get("/session").json()["role"] == "operator"
 
 
+@pytest.mark.long
 def test_two_twin_workers_equal_one_process_and_no_notification_doubles(tmp_path, influxdb):
     pairs, url = [("a", "a turbo"), ("b", "b turbo")], influxdb.database_url()
     end = wall_clock() // HOUR * HOUR

@@ -140,6 +140,7 @@ def test_an_event_in_the_past_is_recomputed_from(tmp_path):
         assert_as_offline(bench, raw)
 
 
+@pytest.mark.long
 def test_a_changed_plant_file_is_applied_to_all_history(tmp_path):
     path = write_plant(tmp_path)
     with Bench(path, T0) as bench:

@@ -9,7 +9,6 @@ import pytest
 from ingest import units
 from service.demo.story import HISTORY, readings
 from service.plant.loading import parse_plant
-from tests.support.long import long
 from twin.engine import Twin, groups
 from twin.frame import HOUR
 from twin.kinds import NAMES, get_kind
@@ -29,7 +28,7 @@ def test_each_us_unit_converts_as_pint_converts_it():
         assert shown.to_si(70.0) == pytest.approx(read, rel=1e-4), quantity
 
 
-@long
+@pytest.mark.long
 def test_no_sentence_of_the_demo_is_metric_and_its_numbers_stay_so():
     text = files("service.demo").joinpath("demo.toml").read_text("utf-8")
     start = 1_735_689_600_000

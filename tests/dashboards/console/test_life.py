@@ -16,6 +16,8 @@ from twin.frame import DAY, HOUR, iso
 from twin.kinds.ro_train.scenario import Ageing, Fault, Scenario
 from twin.kinds.ro_train.simulator import readings
 
+pytestmark = pytest.mark.long
+
 LATER = wall_clock() // DAY * DAY - day(400)
 """The same life is moved to end today, so that its readings are current."""
 CLEANINGS = day(160), day(275), day(388)

@@ -14,6 +14,8 @@ from twin.frame import DAY, HOUR, iso
 from twin.kinds.common.simulation import measure
 from twin.kinds.turbocharger.simulator import DESIGN_SALINITY, Scenario, simulate
 
+pytestmark = pytest.mark.long
+
 TODAY = wall_clock() // DAY * DAY
 SWAPPED = TODAY - 30 * DAY
 

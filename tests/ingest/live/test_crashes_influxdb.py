@@ -2,6 +2,8 @@
 
 import time
 
+import pytest
+
 from tests.ingest.live.service import (
     Service,
     assert_each_once,
@@ -10,6 +12,8 @@ from tests.ingest.live.service import (
     restart_with_a_backlog,
 )
 from tests.support.servers import wait_until
+
+pytestmark = pytest.mark.long
 
 COUNT, OUTAGE = 100_000, 20
 

@@ -7,6 +7,8 @@ from tests.ingest.live.harness import T0, cells, send
 from tests.ingest.live.service import Service, kill_in_mid_flow, publish
 from tests.support.servers import wait_until
 
+pytestmark = pytest.mark.long
+
 COUNT = 10_000
 SIGNALS = ("feed_pressure", "feed_temperature"), ("brine_pressure", "permeate_pressure")
 SHARED = '[mqtt]\nclient_id = "twin"\nshared_topics = ["plant/#"]\ntopics = ["spBv1.0/site/+/%s/#"]'

@@ -69,6 +69,7 @@ def test_each_plant_gets_what_analyze_gives_and_a_bad_one_stops_no_other(run, fl
     assert said.err.endswith("error: 2 of 4 plants could not be analysed\n")
 
 
+@pytest.mark.long
 def test_local_workers_agree_with_one_process_and_listen_on_loopback_only(
     run, fleet, in_turn, tmp_path, monkeypatch
 ):

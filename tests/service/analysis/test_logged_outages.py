@@ -120,6 +120,7 @@ def test_a_cleaning_that_the_plant_file_lists_is_not_added(tmp_path):
     assert cleanings(result) == [("t1", "03-04T00")]
 
 
+@pytest.mark.long
 def test_import_records_each_cleaning_once(tmp_path):
     plant, path = tmp_path / "plant.toml", tmp_path / "log.csv"
     plant.write_text(TWO)

@@ -97,6 +97,7 @@ def test_four_trains_with_their_machines(language, merged, tmp_path):
     assert sum("like" in table for table in tomllib.loads(text)["assets"].values()) == 12
 
 
+@pytest.mark.long
 def test_the_draft_passes_check_and_reads_its_log(tmp_path):
     log, plant = tmp_path / "log.xlsx", tmp_path / "plant.toml"
     log.write_bytes(shift_log("Ligne N°{}"))

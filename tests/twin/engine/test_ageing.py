@@ -40,6 +40,7 @@ def test_new_membranes_that_settle_raise_nothing(seed):
     assert causes(lived(150, Ageing((START,), settling=0.1), seed)) == []
 
 
+@pytest.mark.long
 def test_membranes_that_were_changed_without_a_record_are_asked_about():
     twin = lived(800, Ageing((START, day(740)), water=0.07, salt=0.1))
     (question,) = [each for each in twin.advice if "unrecorded_event" in each.details]

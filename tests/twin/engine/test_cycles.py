@@ -55,6 +55,7 @@ def test_noise_and_changes_of_flow_are_no_cleanings():
     assert [finding.cause for finding in faults(twin)] == ["fouling"]
 
 
+@pytest.mark.long
 def test_a_calibration_is_no_cleaning_and_the_drift_before_it_hides_no_fouling():
     drift = SensorFault("seawater", "permeate_flow", day(40), 60, 0.1, calibrated=day(150))
     planted = (Fault("fouling", day(60), 80),)

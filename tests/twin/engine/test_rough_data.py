@@ -35,6 +35,7 @@ def spoiled(random):
 
 @pytest.mark.parametrize("seed", first_then_long([0, 13, 41]))
 @pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.long
 def test_spoiled_readings_break_nothing(name, seed):
     assets, times, random = example(name), every(6 * HOUR, 70), np.random.default_rng(seed)
     truth = Simulation(assets, times, START).truth()

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pytest
+
 from tests.support.planted import day, example
 from tests.twin.engine.plants import alter, every, watched
 from twin.frame import HOUR
@@ -33,6 +35,7 @@ def test_what_all_trains_show_at_once_is_one_alarm_on_their_water():
     assert [finding.cause for finding in twin.findings] == ["feed_water"]
 
 
+@pytest.mark.long
 def test_a_shared_thermometer_is_one_alarm_and_a_train_s_own_loss_is_still_found():
     assets, frames = three_trains(c=(Fault("fouling", day(100), 12),))
     alter(assets, frames, "SW.TIT-200", lambda times, c: c + 6 * (ramp(times, day(70), 1) > 0))

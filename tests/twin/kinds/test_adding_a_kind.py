@@ -102,6 +102,7 @@ def test_it_has_a_dashboard(tree):
     assert "Resistance: change" in [p["title"] for p in json.loads(board.read_text())["panels"]]
 
 
+@pytest.mark.long
 def test_the_reference_and_validate_list_it(tree):
     assert "## `made_up`: [Made-up duct]" in python(tree, "-m", "service.tools.reference")
     rows = json.loads(desaltwin("validate", "--json", cwd=tree).stdout)

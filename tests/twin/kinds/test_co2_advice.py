@@ -67,6 +67,7 @@ def test_each_step_saves_what_it_promises_and_the_steps_end_near_the_best(chille
     assert plant.twin.findings == []
 
 
+@pytest.mark.long
 def test_a_plant_at_its_best_pressure_is_told_nothing():
     chiller = Chiller(28, 0.3, 0.5)
     best = min(range(82, 91, 2), key=chiller.power)
@@ -83,6 +84,7 @@ def test_with_no_ambient_thermometer_a_step_still_saves():
     assert plant.change(plant.wait_for("adjust").details["discharge_pressure_bar"]) > 0
 
 
+@pytest.mark.long
 def test_a_low_pressure_is_no_fouling_and_is_advised_back():
     plant = Plant(Chiller(28, 0.3, 5), 100)
     plant.run(35)
@@ -119,6 +121,7 @@ def test_a_step_that_lost_is_taken_back_and_not_advised_again():
         ({"efficiency": 0.63}, {"efficiency": 0.7}, "inspect", "overhaul"),
     ],
 )
+@pytest.mark.long
 def test_a_cleaning_or_a_repair_saves_what_it_promises(fault, sound, action, work):
     fixed = with_parameters(ASSET, min_discharge_pressure=99e5, max_discharge_pressure=101e5)
     plant = Plant(Chiller(26, 1, 5), 100, fixed)
@@ -135,6 +138,7 @@ def test_a_cleaning_or_a_repair_saves_what_it_promises(fault, sound, action, wor
     )
 
 
+@pytest.mark.long
 def test_an_expander_saves_what_it_promises_and_a_dear_one_is_not_advised():
     for cost, advised in ((45_000, True), (1e6, False)):
         plant = Plant(Chiller(), 100, with_parameters(ASSET, expander_cost=cost))

@@ -80,6 +80,7 @@ def test_each_fault_gets_its_cause(plant, fault):
     assert outcome.findings[0].raised_at > day(SPRING + 35)
 
 
+@pytest.mark.long
 def test_wear_of_the_first_of_two_compressors_is_named():
     outcome = run(
         plants()["two compressors"], lambda x: Wear(first_compressor_efficiency=1 - x / 7)

@@ -120,6 +120,7 @@ def test_brine_that_is_too_salty_gets_the_feed_that_fixes_it():
 
 
 @pytest.mark.parametrize(("price", "bar"), [(1.5, 97), (25.0, 105)])
+@pytest.mark.long
 def test_the_chillers_best_pressure_counts_the_water(price, bar):
     """Cheap water is given up for power, and dear water is worth more of it."""
     distiller = plants()["CO2"]

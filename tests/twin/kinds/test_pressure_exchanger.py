@@ -131,6 +131,7 @@ def test_no_fault_moves_a_balance_and_each_wrong_meter_does():
             truth[name][meter] = true
 
 
+@pytest.mark.long
 def test_a_healthy_year_raises_nothing_and_reads_as_expected():
     assets, times = plant(), every(6, 365)
     outcome = watch(assets, times, simulate(assets, times, seasons(times)))
@@ -219,6 +220,7 @@ def test_the_energy_adds_up_to_the_meters_and_a_fault_shows_in_its_own_part(part
     assert (added[part] > 0.7 * added["specific_energy"]).all()
 
 
+@pytest.mark.long
 def test_analyze_shows_the_split_as_text_json_and_a_report(tmp_path):
     path, data, times = EXAMPLES / "pressure_exchanger.toml", tmp_path / "log.csv", every(6, 36)
     whole = load_plant(path)

@@ -75,6 +75,7 @@ def test_a_planted_fault_gets_its_cause(plant, fault):
 
 
 @pytest.mark.parametrize("signal", ["permeate_flow", "draw_conductivity"])
+@pytest.mark.long
 def test_a_drifting_sensor_is_named_and_not_the_membrane(signal):
     def drift(truth, progress):
         truth[signal] = truth[signal] * (

@@ -55,6 +55,7 @@ def test_a_fitted_curve_finds_the_planted_one_and_its_best_point():
     [FIXED, PISTON, DRIVEN, with_parameters(DRIVEN, rated=None), without(DRIVEN, "frequency")],
     ids=["fixed", "piston", "driven", "unrated", "unknown speed"],
 )
+@pytest.mark.long
 def test_a_healthy_year_raises_nothing(pump):
     times, built = every(6, 365), pump if pump.parameters.rated else DRIVEN
     outcome = run(pump, simulate(built, supply(built, times), Wear()), times)

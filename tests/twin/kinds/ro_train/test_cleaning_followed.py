@@ -54,6 +54,7 @@ def test_a_cleaning_saves_what_waiting_was_said_to_cost(fault):
     cost=st.sampled_from([None, 500, 6000, 60_000]),
     seed=st.integers(0, 99),
 )
+@pytest.mark.long
 def test_no_cleaning_is_due_after_its_limit(fault, days, cost, seed):
     """The limit's date is the one that the user is shown on the same day."""
     scenario = Scenario(seed=seed, faults=(Fault(fault, day(30), days),), stops_per_year=0)

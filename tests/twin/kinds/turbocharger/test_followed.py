@@ -133,7 +133,7 @@ def test_too_much_water_is_compared_with_fewer_hours_and_claims_no_payback():
     (hours,) = (each for each in advice.details["options"] if each["action"] == "fewer_hours")
     assert hours["saving_per_day"] == pytest.approx(cost * (1 - 50 / made), rel=0.15)
     assert advice.details["payback_days"] is None
-    assert "not for money" in advice.summary
+    assert "not advised to save money" in advice.summary
     crew.swap(advice.rotor)
     assert crew.true()[0] == pytest.approx(50, rel=0.04)
     assert crew.outcome(advice).verdict == "confirmed"
