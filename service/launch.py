@@ -106,14 +106,11 @@ class Running:
             parts = jobs.enter_context(
                 open_parts(site, self._watched(site), ingests=ingests, disk=self._disk)
             )
-            if parts.spool:
-                if not (site.mqtt.broker or self._own_broker):
-                    self._own_broker = embedded_broker(self._broker_stack, site.mqtt)
-                broker = site.mqtt.broker or self._own_broker or ""
-                ingestion = jobs.enter_context(
-                    ingesting(site, broker, parts.store, parts.spool, self._worker, subscriber)
-                )
-            mqtt = ingestion.mqtt if ingestion else site.mqtt
+            mqtt = site.mqtt
+            if ingests and not mqtt.broker:
+                self._own_broker = self._own_broker or embedded_broker(self._broker_stack, mqtt)
+                mqtt = mqtt.model_copy(update={"broker": self._own_broker})
+            # Before ingestion, so that a faulty channel does not close the subscriber.
             notifier = Notifier(
                 parts.ledger,
                 site.plant.notify,
@@ -122,6 +119,10 @@ class Running:
                 console=self.url,
                 publish=partial(_publish, mqtt),
             )
+            if parts.spool and mqtt.broker:
+                ingestion = jobs.enter_context(
+                    ingesting(site, mqtt.broker, parts.store, parts.spool, self._worker, subscriber)
+                )
             jobs.enter_context(_scheduled(parts, notifier, ingestion))
             jobs.enter_context(serving(parts, self.tokens, self._listener))
             self.parts, self.broker, self._ingestion = parts, mqtt.broker, ingestion

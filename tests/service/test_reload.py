@@ -64,3 +64,4 @@ def test_a_faulty_plant_file_is_reported_and_a_good_one_is_taken(tmp_path):
         arrived = wait_until(lambda: service.get("assets/north")["readings"], "the new tag")
         assert round(arrived["feed_temperature"]["value"], 6) == 25
         assert service.figure("messages_received_total") == len(sent) + 1
+        assert "closed the connection" not in service.output
