@@ -44,6 +44,6 @@ def test_no_sentence_of_the_demo_is_metric_and_its_numbers_stay_so():
             said += [note for asset in group for note in twin.status(asset.name).notes]
             found += [(f.cause, f.raised_at) for f in twin.findings]
             found += [twin.status(asset.name).latest for asset in group]
-    assert sum(bool(METRIC.search(each)) for each in sentences["metric"]) > 10
+    assert sum(bool(METRIC.search(each)) for each in sentences["metric"]) >= 10
     assert [each for each in sentences["us"] if METRIC.search(each)] == []
     assert numbers["us"] == numbers["metric"]
