@@ -1,16 +1,13 @@
-"""The maintenance that the twins go by: the plant file's events, and the ledger's."""
+"""The maintenance that the twins follow: the plant file's events, and the ledger's."""
 
-import logging
 import threading
 from collections import defaultdict
 from collections.abc import Iterable
 
 from alarms.ledger import Ledger
-from service.plant import Plant, check_event
+from service.plant import Plant
+from service.site.maintenance import recorded_events
 from twin.asset import Event
-from twin.errors import InputError
-
-log = logging.getLogger(__name__)
 
 
 class MaintenanceLog:
@@ -43,11 +40,6 @@ class MaintenanceLog:
 
     def _read(self) -> dict[str, list[Event]]:
         by_asset = defaultdict(list)
-        recorded = [logged.event for logged in self._ledger.events.select()]
-        for event in [*self._plant.events, *recorded]:
-            try:
-                check_event(event, self._plant.assets)
-                by_asset[event.asset].append(event)
-            except InputError as error:
-                log.warning("A recorded event no longer fits the plant file: %s", error)
+        for event in recorded_events(self._plant, self._ledger):
+            by_asset[event.asset].append(event)
         return dict(by_asset)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:  # These load Arrow, which would add a third to the service's 
     from ingest.files.table import Progress
 
 _ROWS_AT_ONCE = 20_000
+_GROUP_ROWS_AT_ONCE = 100_000
 _IMPORT = "import"
 
 
@@ -123,3 +124,14 @@ def pages(
     while len(frame := store.read(measurement, [asset], start, end, names, _ROWS_AT_ONCE)[asset]):
         yield frame
         start = int(frame.times[-1]) + 1
+
+
+def group_pages(
+    store: Store, assets: Sequence[str], after: int | None, end: int
+) -> Iterator[dict[str, Frame]]:
+    """A group's readings, in stretches that are whole for each of its assets."""
+    start, limit = None if after is None else after + 1, _GROUP_ROWS_AT_ONCE // len(assets) + 1
+    while start is None or start < end:
+        frames = store.read(READINGS, assets, start, end, limit=limit)
+        start = min((int(f.times[-1]) + 1 for f in frames.values() if len(f) == limit), default=end)
+        yield {name: frame.between(None, start) for name, frame in frames.items()}

@@ -1,18 +1,33 @@
-"""Maintenance events as people write and read them on the command line."""
+"""Maintenance events: those that count, and how people write and read them."""
 
+import logging
 from collections.abc import Mapping
 from typing import get_args
 
 from pydantic import ValidationError
 
-from alarms.ledger import wall_clock
+from alarms.ledger import Ledger, wall_clock
 from alarms.records import one_line
 from ingest.spelling import quoted, suggest
 from service.plant import Plant, check_event
 from service.plant.schema import EventTable, to_time
 from twin.asset import Event, EventType
 from twin.errors import InputError
-from twin.frame import DAY, iso, to_datetime
+from twin.frame import DAY, iso
+
+log = logging.getLogger(__name__)
+
+
+def recorded_events(plant: Plant, ledger: Ledger) -> list[Event]:
+    """The plant file's and the ledger's in time order, but for those that no longer fit."""
+    events = list(plant.events)
+    for logged in ledger.events.select():
+        try:
+            check_event(logged.event, plant.assets)
+            events.append(logged.event)
+        except InputError as error:
+            log.warning("A recorded event no longer fits the plant file: %s", error)
+    return sorted(events, key=lambda event: event.time)
 
 
 def read_event(plant: Plant, time: str | None, written: Mapping[str, str | None]) -> Event:
@@ -35,9 +50,8 @@ def read_event(plant: Plant, time: str | None, written: Mapping[str, str | None]
 
 
 def describe(event: Event, plant: Plant, by: str | None = None) -> str:
-    when = f"{to_datetime(event.time).astimezone(plant.timezone):%Y-%m-%d %H:%M %Z}"
     parts = [
-        when,
+        plant.display.minute(event.time),
         event.asset,
         event.type,
         event.rotor,

@@ -2,39 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from typing import TYPE_CHECKING, Protocol
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from alarms.ledger import Ledger
 from dashboards.monthly.data import MonthAlarm, MonthlyReport
 from dashboards.monthly.month import Month
 from ingest.stores import READINGS, Store
-from service.plant import Plant, check_event
+from service.plant import Plant
+from service.site.history import group_pages
 from service.tools.monthly.assembly import Assembly
 from service.tools.monthly.replay import MARGIN, Replay
-from twin.asset import Asset, Event
-from twin.engine import StaleSnapshot, Twin, groups
-from twin.errors import InputError
-from twin.frame import Frame
+from service.tools.stored_twins import Snapshots, StoredTwins
+from twin.engine import Twin, groups
 from twin.verdicts import Advice
 
 if TYPE_CHECKING:  # This loads Arrow, which the service does without.
     from ingest.files.reader import Readings
 
 Progress = Callable[[float], None]
-
-_ROWS_AT_ONCE = 100_000
-
-
-class Snapshots(Protocol):
-    """The service's snapshots of its twins."""
-
-    def groups(self) -> dict[str, list[str]]: ...
-
-    def newest_first(
-        self, assets: str, before: int = ...
-    ) -> Iterator[tuple[str, int, int | None, bytes]]: ...
 
 
 def from_files(
@@ -70,25 +56,22 @@ def from_store(
     Alarms and advice are the ledger's. Where the service has not yet judged the readings, as after
     an import, they are those that it will find.
     """
-    assembly = Assembly(plant, month, recorded_events(plant, ledger))
+    stored = StoredTwins(plant, ledger, snapshots)
+    assembly = Assembly(plant, month, stored.events)
     alarms = [
         MonthAlarm(alarm.finding, alarm.cleared_at, alarm.life.wrong)
         for alarm in ledger.alarms.select()
     ]
     advice: list[Advice] = [each.advice for each in ledger.advice.select() if not each.retracted]
-    keys = {frozenset(names): key for key, names in snapshots.groups().items()}
     spans, every = store.span(READINGS, plant.assets), groups(plant.assets.values())
     for done, group in enumerate(every):
-        names = [asset.name for asset in group]
-        key = keys.get(frozenset(names), "")
-        twin = Twin(group, assembly.events, plant.twin.settings)
-        if any(_reaches(spans.get(name), month) for name in names):
-            twin = _resumed(plant, group, assembly.events, snapshots, key, month) or twin
-            replay = Replay(group, twin, month)
-            for readings in pages(store, names, twin.watermark, month.end + MARGIN):
+        names, key = [asset.name for asset in group], stored.key(group)
+        ran = any(_reaches(spans.get(name), month) for name in names)
+        twin = stored.resumed(group, month.start - MARGIN) if ran else stored.new(group)
+        replay = Replay(group, twin, month)
+        if ran:
+            for readings in group_pages(store, names, twin.watermark, month.end + MARGIN):
                 replay.feed(readings)
-        else:
-            replay = Replay(group, twin, month)
         assembly.add(replay)
         judged = max(
             next((watermark for _, watermark, _, _ in snapshots.newest_first(key)), -1),
@@ -104,39 +87,3 @@ def from_store(
 
 def _reaches(span: tuple[int, int] | None, month: Month) -> bool:
     return span is not None and span[0] < month.end and span[1] >= month.start - MARGIN
-
-
-def recorded_events(plant: Plant, ledger: Ledger) -> list[Event]:
-    """As the service takes them: without those that no longer fit the plant file."""
-    events = list(plant.events)
-    for logged in ledger.events.select():
-        with suppress(InputError):
-            check_event(logged.event, plant.assets)
-            events.append(logged.event)
-    return sorted(events, key=lambda event: event.time)
-
-
-def _resumed(
-    plant: Plant,
-    group: Sequence[Asset],
-    events: Sequence[Event],
-    snapshots: Snapshots,
-    key: str,
-    month: Month,
-) -> Twin | None:
-    """From the last snapshot before the month that still holds."""
-    for *_, snapshot in snapshots.newest_first(key, month.start - MARGIN):
-        with suppress(StaleSnapshot):
-            return Twin(group, events, plant.twin.settings, snapshot, any_prices=True)
-    return None
-
-
-def pages(
-    store: Store, names: Sequence[str], after: int | None, end: int
-) -> Iterator[dict[str, Frame]]:
-    """A group's readings, in stretches that are whole for each of its assets."""
-    start, limit = None if after is None else after + 1, _ROWS_AT_ONCE // len(names) + 1
-    while start is None or start < end:
-        frames = store.read(READINGS, names, start, end, limit=limit)
-        start = min((int(f.times[-1]) + 1 for f in frames.values() if len(f) == limit), default=end)
-        yield {name: frame.between(None, start) for name, frame in frames.items()}

@@ -1,7 +1,6 @@
 """The twins of a plant's trains, brought up to the end of some files or of the store."""
 
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 
 from alarms.ledger import Ledger
 from ingest.files.reader import Readings
@@ -10,9 +9,10 @@ from ingest.stores import Store
 from ingest.stores.store import LATEST
 from service.analysis.replay import with_logged_cleanings
 from service.plant import Plant
-from service.tools.monthly.sources import Snapshots, pages, recorded_events
+from service.site.history import group_pages
+from service.tools.stored_twins import Snapshots, StoredTwins
 from twin.asset import Asset
-from twin.engine import StaleSnapshot, Twin, groups
+from twin.engine import Twin, groups
 
 
 def _groups(plant: Plant, trains: Collection[str]) -> Iterator[Sequence[Asset]]:
@@ -36,16 +36,11 @@ def from_store(
     plant: Plant, trains: Collection[str], store: Store, ledger: Ledger, snapshots: Snapshots
 ) -> dict[str, Twin]:
     """Each goes on from its last snapshot. Nothing is changed, so the service may be running."""
-    keys = {frozenset(names): key for key, names in snapshots.groups().items()}
-    events, settings = recorded_events(plant, ledger), plant.twin.settings
+    stored = StoredTwins(plant, ledger, snapshots)
     twins: dict[str, Twin] = {}
     for group in _groups(plant, trains):
-        names, twin = [asset.name for asset in group], Twin(group, events, settings)
-        for *_, snapshot in snapshots.newest_first(keys.get(frozenset(names), ""), LATEST):
-            with suppress(StaleSnapshot):
-                twin = Twin(group, events, settings, snapshot, any_prices=True)
-                break
-        for readings in pages(store, names, twin.watermark, LATEST):
+        names, twin = [asset.name for asset in group], stored.resumed(group)
+        for readings in group_pages(store, names, twin.watermark, LATEST):
             twin.feed(readings)
         twins |= dict.fromkeys(names, twin)
     return twins
