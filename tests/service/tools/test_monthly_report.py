@@ -2,7 +2,6 @@
 
 import json
 import re
-import sys
 from datetime import datetime
 from io import BytesIO
 
@@ -10,7 +9,6 @@ import numpy as np
 import openpyxl
 import pytest
 
-from service.cli import main
 from service.plant import load_plant
 from tests.service.plants import FOULING, T0, simulate, write_csv, write_plant
 from twin.asset import Event
@@ -19,19 +17,6 @@ from twin.frame import DAY, HOUR
 TRAIN, TURBO = '=HYPERLINK("x")', "<b>turbo</b>"
 FEBRUARY = T0 + 31 * DAY, T0 + 59 * DAY
 GALLON = 3.785411784e-3  # m3
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def run(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["desaltwin", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        said = capsys.readouterr()
-        assert ended.value.code == status, said.err
-        return said
-
-    return run
 
 
 @pytest.fixture
