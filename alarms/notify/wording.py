@@ -88,7 +88,10 @@ class Wording:
         return {**notice, "advice": logged.record()}
 
     def test(self) -> Record:
-        lines = ["Nothing is wrong. This was sent with `desaltwin notify test`."]
+        lines = [
+            "Notifications reach this channel.",
+            "Nothing is wrong. This was sent with `desaltwin notify test`.",
+        ]
         return self._notice("test", "Test", "Notifications reach this channel", PLANT, lines)
 
     def _notice(self, event: str, heading: str, what: str, asset: str, lines: list[str]) -> Record:

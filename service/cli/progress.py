@@ -24,7 +24,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
             move = move or stack.enter_context(_bar(label))
             move(share)
         else:
-            print(f"{label}: {share:.0%}", file=sys.stderr)
+            print(f"{label}: {100 * share:.0f} %", file=sys.stderr)
             due = time.monotonic() + _LOG_EVERY
 
     with ExitStack() as stack:

@@ -21,7 +21,8 @@ from service.launch import Running, running
 from service.site import Site
 from service.site.directory import DataDirectory
 from twin.errors import InputError
-from twin.frame import DAY, HOUR, SECOND, to_datetime
+from twin.frame import DAY, HOUR, SECOND
+from twin.spec.display import Display
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +72,7 @@ def play(service: Running, stop: threading.Event, say: Callable[[str], None]) ->
     plant, ledger, fresh = parts.site.plant, parts.ledger, floor(began - HISTORY, HOUR)
     spans = parts.store.span(READINGS, plant.assets).values()
     start, after = min(spans, default=(fresh, fresh - 1))
-    news, live = _News(ledger, say), False
+    news, live = _News(ledger, plant.display, say), False
 
     def due(message: tuple[int, bytes]) -> int:
         return floor(max(message[0], began + (message[0] - after) // SPEED), _BURST)
@@ -103,8 +104,8 @@ def _published(publisher: Publisher, payloads: tuple[bytes, ...]) -> bool:
 class _News:
     """Tells of each alarm and piece of advice once, when the twin has put it on record."""
 
-    def __init__(self, ledger: Ledger, say: Callable[[str], None]) -> None:
-        self._ledger, self._say = ledger, say
+    def __init__(self, ledger: Ledger, display: Display, say: Callable[[str], None]) -> None:
+        self._ledger, self._display, self._say = ledger, display, say
         self._told: set[tuple[str, int]] = set()
         self._revision = 0
 
@@ -122,4 +123,4 @@ class _News:
         for time, what, number, text in sorted(lines, key=lambda line: line[0]):
             if (what, number) not in self._told:
                 self._told.add((what, number))
-                self._say(f"{to_datetime(time):%Y-%m-%d}  {what:6}  {text}")
+                self._say(f"{self._display.date(time)}  {what:6}  {text}")

@@ -167,11 +167,10 @@ class Group:
         last, step = self.twin.watermark, self._settings.step
         if last is None or self._previewed is not None or self.recomputing:
             return {}
-        first = all(status.time is None for status in self.statuses.values())
-        closed = [status.time for status in self.statuses.values()]
-        spot = last - max(filter(None, closed), default=last) > SPOT_READINGS_APART
+        closed = [status.time for status in self.statuses.values() if status.time is not None]
+        spot = last - max(closed, default=last) > SPOT_READINGS_APART
         over = now - self.watermark_policy.lag >= last - last % step + 2 * step
-        if not (first or spot or over):
+        if closed and not (spot or over):
             return {}
         with self._lock:
             self._previewed = self.twin.preview()

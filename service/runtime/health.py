@@ -45,7 +45,7 @@ def troubles(parts: Parts) -> list[Trouble]:
         found.insert(0, Trouble("store_down", f"The database cannot be used: {error}"))
     if fault := parts.disk.fault:
         cause = "disk_full" if fault.full else "disk_error"
-        found.insert(0, Trouble(cause, parts.disk.describe(fault)))
+        found.insert(0, Trouble(cause, parts.disk.describe(fault, parts.site.plant.display)))
     return found
 
 

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from twin.errors import InputError
-from twin.frame import SECOND, iso
+from twin.frame import SECOND
+from twin.spec.display import Display
 
 log = logging.getLogger(__name__)
 
@@ -61,13 +62,13 @@ class Disk:
         fault = before if before and before.full >= full else Fault(full, reason, now, now)
         self.fault = fault._replace(until=now + _HELD)
         if fault is not before:
-            log.error("%s", self.describe(fault))
+            log.error("%s", self.describe(fault, Display()))
         if full:
             with suppress(OSError):
                 self._reserve.unlink()
 
-    def describe(self, fault: Fault) -> str:
-        when = iso(fault.since - fault.since % SECOND)
+    def describe(self, fault: Fault, display: Display) -> str:
+        when = display.minute(fault.since)
         if fault.full:
             return f"The disk that holds {self.folder} was found full at {when}."
         return f"A write in {self.folder} failed at {when}: {fault.reason}."

@@ -13,6 +13,7 @@ from twin.frame import DAY, Frame
 from twin.spec.advice import Recommendation
 from twin.spec.asset import EventType
 from twin.spec.kind import Action
+from twin.spec.quantities import percent
 
 Verdict = Literal["confirmed", "short", "cannot_tell"]
 
@@ -113,5 +114,5 @@ class Followed:
             return Gain(note="No indicator shows what it did.")
         found, errors = np.array(shares).T
         share = float(np.average(found, weights=errors**-2))
-        note = f"It removed {min(max(share, 0), 1):.0%} of the loss."
+        note = f"It removed {percent(min(max(share, 0), 1))} of the loss."
         return Gain(1.0, share, float((errors**-2).sum() ** -0.5), self.advice.worth, note)

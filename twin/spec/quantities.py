@@ -43,6 +43,15 @@ class Quantity:
         return self.show(si + self.offset)
 
 
+def percent(share: float, decimals: int = 0, *, signed: bool = False) -> str:
+    """Spell a share for a person.
+
+    >>> percent(0.8), percent(0.012, 1, signed=True)
+    ('80 %', '+1.2 %')
+    """
+    return f"{100 * share:{'+' * signed}.{decimals}f} %"
+
+
 PRESSURE = Quantity("gauge pressure", "bar", 1e5)
 ABSOLUTE_PRESSURE = Quantity("absolute pressure", "bara", 1e5, decimals=3)
 PRESSURE_DIFFERENCE = Quantity("pressure difference", "bar", 1e5, decimals=3)

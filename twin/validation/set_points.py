@@ -57,7 +57,7 @@ def _flowsheet(feed: float, brine: float, device: str) -> float:
 def rows() -> Iterator[Row]:
     for source, stages, returned, *published in _IDEAL:
         case = (
-            f"{returned:.0%} energy recovery"
+            f"{q.percent(returned)} energy recovery"
             if returned
             else ("one stage", "two stages")[stages - 1]
         )

@@ -105,7 +105,7 @@ def test_a_plant_with_no_signal_of_its_health_is_not_called_healthy(run, tmp_pat
 def test_progress_of_long_work_goes_to_standard_error(run, tmp_path, monkeypatch):
     monkeypatch.setattr(progress, "_LOG_EVERY", 0)
     said = run("analyze", *plants.healthy(tmp_path, 3), "--json")
-    assert "Analysing: 100%" in said.err
+    assert "Analysing: 100 %" in said.err
     assert json.loads(said.out)["alarms"] == []
 
 

@@ -140,7 +140,7 @@ def test_an_auxiliary_valve_takes_off_surplus_production(command, write):
         for each in (path, EXAMPLE)
     )
     assert 50 < valved["production_m3_h"] < plain["production_m3_h"]
-    assert valved["setting"] == "auxiliary valve 100% open"
+    assert valved["setting"] == "auxiliary valve 100 % open"
 
 
 def test_what_if_starts_from_the_readings_and_needs_a_baseline(command, write):

@@ -109,7 +109,7 @@ def cycle_cautions(inputs: CycleInputs) -> Iterator[str]:
     if inputs.discharge_pressure > _USUAL_PRESSURE:
         yield f"usual high-side parts take {q.ABSOLUTE_PRESSURE.show(_USUAL_PRESSURE)} at most"
     if inputs.layout == "expander" and inputs.expander_efficiency > _BEST_EXPANDER:
-        yield f"expanders of wet CO2 are at most about {_BEST_EXPANDER:.0%} efficient"
+        yield f"expanders of wet CO2 are at most about {q.percent(_BEST_EXPANDER)} efficient"
 
 
 def _compute(inputs: ChillerInputs) -> Mapping[str, float]:

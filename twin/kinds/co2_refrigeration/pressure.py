@@ -138,7 +138,7 @@ def _recommend(coolers: Coolers, step: _Step, opening: str) -> Recommendation:
     summary = (
         f"{opening}{'Raise' if step.target > now else 'Lower'} the discharge pressure from "
         f"{show(now)} to {show(step.target)}: the same cooling then takes "
-        f"{abs(step.share):.1%} {'less' if step.share > 0 else 'more'} power"
+        f"{q.percent(abs(step.share), 1)} {'less' if step.share > 0 else 'more'} power"
     )
     if np.isfinite(coolers.now.flow[0]):
         details["power_saved_kw"] = round(q.POWER.from_si(step.power), 1)
@@ -212,8 +212,8 @@ def step_gain(context: AdviceContext, followed: Followed) -> Gain:
         worth,
         error,
         price_a_day(price) if np.isfinite(old.flow[0]) else None,
-        f"At {context.display.show(q.PRESSURE, reached)} the same cooling takes {abs(share):.1%} "
-        f"{'less' if share > 0 else 'more'} power.",
+        f"At {context.display.show(q.PRESSURE, reached)} the same cooling takes "
+        f"{q.percent(abs(share), 1)} {'less' if share > 0 else 'more'} power.",
     )
 
 

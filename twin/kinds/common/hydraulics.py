@@ -5,6 +5,9 @@ from twin.spec.kind import Signal, Tolerance
 
 _BAR = q.PRESSURE.scale
 
+STEADY_FLOW = Tolerance(relative=0.08)
+"""A line settles within minutes, so only a move as large as a change of set-point is unsteady."""
+
 
 def flow(name: str, description: str, *, expected: bool = False) -> Signal:
     return Signal(
@@ -13,7 +16,7 @@ def flow(name: str, description: str, *, expected: bool = False) -> Signal:
         description,
         accuracy=Tolerance(relative=0.01),
         plausible=(-0.01, 10.0),
-        steady=Tolerance(relative=0.08),
+        steady=STEADY_FLOW,
         expected=expected,
         assumed_accuracy=Tolerance(relative=0.05),
     )

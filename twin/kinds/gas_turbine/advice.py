@@ -19,12 +19,15 @@ def wash(context: AdviceContext, parameters: GasTurbine, prices: Prices) -> Reco
     daily = a_day_of(lost, _price_of_loss(context, parameters, prices))
     ending, details = in_money(daily, prices, "A wash", parameters.wash_cost)
     summary = (
-        f"Wash the compressor: its efficiency has changed by {efficiency.change:+.1%}, which "
+        "Wash the compressor: its efficiency has changed by "
+        f"{q.percent(efficiency.change, 1, signed=True)}, which "
         f"takes {q.POWER.show(lost)} from the output{ending}"
     )
     flow = context.drift.get("compressor_flow_capacity")
     if flow and flow.change < -flow.band:
-        summary += f" It also draws {-flow.change:.1%} less air, which lowers the full load."
+        summary += (
+            f" It also draws {q.percent(-flow.change, 1)} less air, which lowers the full load."
+        )
     return Recommendation(
         "clean",
         summary,

@@ -35,7 +35,7 @@ def cleaning_advice(context: AdviceContext, gain: float) -> Recommendation | Non
         "clean",
         f"Clean {'the effects with acid' if scaled else 'the first effect'}: lost heat transfer "
         f"costs {context.display.stored(volume, 'm3')} of distillate a day "
-        f"({gain / (1 + gain):.0%}){ending}",
+        f"({q.percent(gain / (1 + gain))}){ending}",
         due=cleaning_date(
             context, "effect_conductance" if scaled else "heater_conductance", daily, cost
         ),

@@ -64,7 +64,8 @@ def change_speed(context: AdviceContext) -> Recommendation | None:
     ending, details = in_money(a_day_of(power, asset.prices.electricity), asset.prices)
     summary = (
         f"Run it at {q.SPEED.show(best)}, not {q.SPEED.show(speed)}: the speed ratio goes from "
-        f"{ratio:.2f} to {after:.2f}, and the same gas gives up to {gain:.0%} more power{ending}"
+        f"{ratio:.2f} to {after:.2f}, and the same gas gives up to {q.percent(gain)} more "
+        f"power{ending}"
     )
     details |= {"speed_rpm": round(q.SPEED.from_si(best)), "gain_percent": round(100 * gain, 1)}
     basis = setting("speed", speed, best, share=gain, power=power)
@@ -77,6 +78,8 @@ def speed_gain(context: AdviceContext, followed: Followed) -> Gain:
     before, after = (days.column("efficiency") for days in either_side(context, followed))
     share, error = np.array(difference(before, after)) / np.nanmean(before)
     power = basis["power"] / basis["share"]
-    note = f"The same gas gives {share:+.0%} of power." * bool(np.isfinite(share))
+    note = f"The same gas gives {q.percent(share, signed=True)} of power." * bool(
+        np.isfinite(share)
+    )
     price = price_a_day(context.model.asset.prices.electricity)
     return Gain(basis["power"], float(share * power), float(error * power), price, note)

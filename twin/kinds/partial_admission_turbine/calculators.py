@@ -123,7 +123,7 @@ def charts(point: Running) -> tuple[Chart, ...]:
     stage, ratio = point.stage, run(point)["speed_ratio"]
     ratios, admissions = np.linspace(0.01, 0.6, 60), np.linspace(0.02, 1, 50)
     curves = {
-        f"{admission:.0%} admission": stage.efficiency(ratios, admission)
+        f"{q.percent(admission)} admission": stage.efficiency(ratios, admission)
         for admission in sorted({*_ADMISSIONS, point.admission})
     }
     curves["the paper's rig, 29% admission"] = rig_efficiency(ratios, RIG_ADMISSION)

@@ -17,7 +17,7 @@ from twin.spec.advice import Recommendation
 from twin.spec.kind import Cause, Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Model, Signals
 from twin.spec.outcome import Followed, Gain
-from twin.spec.quantities import ATMOSPHERE
+from twin.spec.quantities import ATMOSPHERE, percent
 
 # Each is the logarithm of the machine's own value over the model's.
 _EFFICIENCY = Characteristic(
@@ -169,8 +169,8 @@ class TurbineModel(Model[Turbine]):
                 else ("flow meter", "blocked nozzles")
             )
             notes.append(
-                f"With no {lacks}, {_USUAL_DRIVE:.0%} of the gas's work is assumed to reach the "
-                f"power meter, and friction in the bearings looks like {passes_for}."
+                f"With no {lacks}, {percent(_USUAL_DRIVE)} of the gas's work is assumed to reach "
+                f"the power meter, and friction in the bearings looks like {passes_for}."
             )
         return notes
 

@@ -139,7 +139,7 @@ def _flows(context: AdviceContext) -> Recommendation | None:
         show = context.display.of(q.FLOW).show
         return Recommendation(
             "adjust",
-            f"The exchanger takes {show(most)}, which is {most / rated:.0%} of its rated "
+            f"The exchanger takes {show(most)}, which is {q.percent(most / rated)} of its rated "
             f"flow. A fast rotor is soon damaged: keep below {show(HIGH_FLOW * rated)}.",
         )
     if "underflush" not in context.causes or not overflush < 0:

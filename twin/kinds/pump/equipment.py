@@ -42,7 +42,9 @@ def equip(pump: Pump, setup: Setup, context: AdviceContext | None) -> Setup:
         setup = replace(setup, pump_error=METERED_ERROR)
     else:
         efficiency = pump.overall_efficiency
-        setup = setup.assuming(f"Its pump is taken to be {efficiency:.0%} efficient, as rated.")
+        setup = setup.assuming(
+            f"Its pump is taken to be {q.percent(efficiency)} efficient, as rated."
+        )
     top = pump.max_speed or USUAL_TOP_SPEED
     days = context.days if context else Frame()
     if pump.type == "positive_displacement":

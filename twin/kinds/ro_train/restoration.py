@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from twin.spec.advice import Recommendation
 from twin.spec.model import AdviceContext
+from twin.spec.quantities import percent
 
 SETTLED = 3  # days whose median tells a level
 _RECOVERED = 0.5  # of the action limit
@@ -63,6 +64,6 @@ class Restoration:
                 yield Recommendation(
                     "replace_membranes",
                     f"Even when clean, the {indicator.label} is {100 * lost:+.0f} % from the "
-                    f"baseline. Plan new membranes: they are usually replaced at {end:.0%}.",
+                    f"baseline. Plan new membranes: they are usually replaced at {percent(end)}.",
                     details={"indicator": name, "left_by_cleaning_percent": round(100 * lost, 1)},
                 )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from twin.kinds.common import hydraulics
 from twin.spec import quantities as q
 from twin.spec.kind import Output, Signal, Tolerance
 
@@ -10,35 +11,18 @@ _MICROSIEMENS = q.CONDUCTIVITY.scale
 _PASSAGE = replace(q.FRACTION, decimals=2)
 _ENERGY = q.ENERGY_PER_VOLUME
 
-# Membranes settle within minutes, so only a move as large as a change of set point is unsteady.
-_STEADY_FLOW = Tolerance(relative=0.08)
-
 
 def _flow(name: str, description: str, *, steady: bool = False, expected: bool = False) -> Signal:
-    return Signal(
-        name,
-        q.FLOW,
-        description,
-        accuracy=Tolerance(relative=0.01),
-        plausible=(-0.01, 10.0),
-        steady=_STEADY_FLOW if steady else None,
-        expected=expected,
-        assumed_accuracy=Tolerance(relative=0.05),
-    )
+    meter = hydraulics.flow(name, description, expected=expected)
+    return meter if steady else replace(meter, steady=None)
 
 
 def _pressure(
     name: str, description: str, *, leading: bool = False, expected: bool = False
 ) -> Signal:
-    return Signal(
-        name,
-        q.PRESSURE,
-        description,
-        accuracy=Tolerance(0.03 * _BAR, 0.003),
-        plausible=(-1.1 * _BAR, 150 * _BAR),
-        required=leading,
+    return replace(
+        hydraulics.pressure(name, description, required=leading, expected=expected),
         steady=Tolerance(0.5 * _BAR, 0.05) if leading else None,
-        expected=expected,
         assumed_accuracy=Tolerance(0.3 * _BAR, 0.03),
     )
 
@@ -92,7 +76,7 @@ SIGNALS = (
         "Permeate over feed, as the plant gives it, in place of a second flow",
         accuracy=Tolerance(0.001, 0.01),
         plausible=(-0.01, 1.0),
-        steady=_STEADY_FLOW,
+        steady=hydraulics.STEADY_FLOW,
         expected=True,
         assumed_accuracy=Tolerance(relative=0.05),
     ),

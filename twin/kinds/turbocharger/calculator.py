@@ -98,8 +98,8 @@ def compute(duty: Duty) -> dict[str, float]:
 def design_cautions(membrane_pressure: float, found: Mapping[str, float]) -> Iterator[str]:
     if found.get("wheel_efficiency", 0) > BEST_WHEEL:
         yield (
-            f"each wheel would have to be {found['wheel_efficiency']:.0%} efficient, and the best "
-            f"reach about {BEST_WHEEL:.0%}"
+            f"each wheel would have to be {q.percent(found['wheel_efficiency'])} efficient, and "
+            f"the best reach about {q.percent(BEST_WHEEL)}"
         )
     yield from pressure_caution(membrane_pressure)
 

@@ -266,7 +266,7 @@ def _assumptions(model: Casing, train: RoTrain) -> Iterator[str]:
     parameters, prices = model.parameters, model.asset.prices
     if not parameters.feed_pump_curve:
         driven = parameters.feed_pump == "variable_speed"
-        reserve = f", with {_SPEED_RESERVE - 1:.0%} of pressure in reserve" if driven else ""
+        reserve = f", with {q.percent(_SPEED_RESERVE - 1)} of pressure in reserve" if driven else ""
         yield f"The feed pump's curve is a typical one{reserve}; `feed_pump_curve` gives yours."
     if train.parameters.target is None:
         yield "The train has no `target`, so its usual production is used instead."

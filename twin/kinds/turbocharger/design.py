@@ -180,8 +180,8 @@ def design_for_pressure(base: Rotor, membrane_pressure: float) -> Design:
     if not lowest < change < highest:
         low, high = (q.PRESSURE.show(rated.pump_outlet_pressure + c) for c in (lowest, highest))
         raise InputError(
-            f"that membrane pressure changes the pump wheel's diameter by {CASING_LIMIT:.0%} or "
-            f"more, which the casing cannot take. It takes rotors for {low} to {high}; beyond "
-            "that, change the feed pump's pressure."
+            f"that membrane pressure changes the pump wheel's diameter by "
+            f"{q.percent(CASING_LIMIT)} or more, which the casing cannot take. It takes rotors for "
+            f"{low} to {high}; beyond that, change the feed pump's pressure."
         )
     return design_rotor(base, rated.boost + change, rated.turbine_drop + change)

@@ -15,6 +15,7 @@ from twin.spec.advice import Concern, Recommendation
 from twin.spec.kind import Cause, Indicator
 from twin.spec.model import AdviceContext, Calibration, Health, Signals, model_of
 from twin.spec.outcome import Followed, Gain
+from twin.spec.quantities import percent
 
 _LEAST_PRESSURE = 3e5  # Pa: the pretreatment alone gives this much, as it does in a flush
 _LEAST_LOAD = 0.3  # of the rated flow, where the turbine drop is under a tenth of its rating
@@ -126,7 +127,7 @@ class TurbochargerModel(Casing):
         if not self.asset.has("feed_pump_power"):
             notes.append(
                 "The feed pump's power is not measured, so energy figures assume that it is "
-                f"{parameters.feed_pump_efficiency:.0%} efficient (`feed_pump_efficiency`)."
+                f"{percent(parameters.feed_pump_efficiency)} efficient (`feed_pump_efficiency`)."
             )
         return notes
 

@@ -221,13 +221,13 @@ class Comparison:
             return ""
         settings, show = [], self.installation.display.show
         if control == "speed" and parameters.feed_pump_curve:
-            settings.append(f"feed pump at {float(point.pump_speed):.1%} of full speed")
+            settings.append(f"feed pump at {q.percent(float(point.pump_speed), 1)} of full speed")
         elif control == "speed":
             settings.append(f"feed pump adding {show(q.PRESSURE, float(point.rise))}")
         elif control == "throttle":
             settings.append(f"throttle valve taking {show(q.PRESSURE, float(point.throttled))}")
         if parameters.auxiliary_valve:
-            settings.append(f"auxiliary valve {opening:.0%} open")
+            settings.append(f"auxiliary valve {q.percent(opening)} open")
         return ", ".join(settings)
 
 

@@ -22,7 +22,7 @@ from twin.spec.parameters import (
     Speed,
     Temperature,
 )
-from twin.spec.quantities import FLOW, SALINITY, TEMPERATURE
+from twin.spec.quantities import FLOW, SALINITY, TEMPERATURE, percent
 
 MOST_ROTORS = 24
 TEMPERATURES = (TEMPERATURE.to_si(0.0), TEMPERATURE.to_si(50.0))
@@ -73,8 +73,9 @@ class RatedPoint(Parameters):
             raise ValueError("brine_flow must be less than feed_flow; are the two exchanged?")
         if self.efficiency >= 1:
             raise ValueError(
-                f"this point has an efficiency of {self.efficiency:.0%}: boost x feed_flow must be "
-                "less than turbine_drop x brine_flow; give the boost, not the outlet pressure"
+                f"this point has an efficiency of {percent(self.efficiency)}: boost x feed_flow "
+                "must be less than turbine_drop x brine_flow; give the boost, not the outlet "
+                "pressure"
             )
         if self.pump_outlet_pressure < max(self.turbine_drop, self.boost):
             raise ValueError("membrane_pressure cannot be less than turbine_drop or boost")

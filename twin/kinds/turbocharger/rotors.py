@@ -23,6 +23,7 @@ from twin.kinds.turbocharger.installation import Rating
 from twin.spec.advice import Concern, Recommendation
 from twin.spec.display import Display
 from twin.spec.model import AdviceContext
+from twin.spec.quantities import percent
 
 _NAMES = ("efficiency", "nozzle_constant")
 _DAYS = 14
@@ -127,12 +128,13 @@ class Register:
         efficiency, nozzle = np.divide(learnt, expected) - 1
         if efficiency < -RATING_ERROR - _SEASON:
             return (
-                f"The {name} rotor is {learnt[0]:.1%} efficient, where its rating gives "
-                f"{expected[0]:.1%} on these instruments: {-efficiency:.0%} less boost."
+                f"The {name} rotor is {percent(learnt[0], 1)} efficient, where its rating gives "
+                f"{percent(expected[0], 1)} on these instruments: {percent(-efficiency)} less "
+                "boost."
             )
         if abs(nozzle) > _NOZZLE_ERROR:
-            more = "more" if nozzle > 0 else "less"
-            return f"The {name} rotor passes {abs(nozzle):.0%} {more} brine than its rating gives."
+            more = f"{percent(abs(nozzle))} {'more' if nozzle > 0 else 'less'}"
+            return f"The {name} rotor passes {more} brine than its rating gives."
         return None
 
     def note_advised(self, rotor: str) -> None:

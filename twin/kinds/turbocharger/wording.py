@@ -106,7 +106,9 @@ def no_rotor_fits(comparison: Comparison, problem: str) -> Recommendation:
     once = ", once the membranes are clean" if comparison.scenarios.fouled else ""
     summary = f"{problem} One that would{once}: {design.sizes(comparison.installation.display)}."
     if not design.is_proven:
-        summary += f" Ask the maker whether it can reach {design.duty.efficiency:.0%} efficiency."
+        summary += (
+            f" Ask the maker whether it can reach {q.percent(design.duty.efficiency)} efficiency."
+        )
     return _recommendation(comparison, "design_rotor", summary, {"design": design.describe()})
 
 

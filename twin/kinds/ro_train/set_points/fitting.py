@@ -190,8 +190,8 @@ def _equipped(setup: Setup, served: list[tuple[Model[Any], AdviceContext | None]
         raise InputError(f"{name}: no membranes and pump could give {source}; check their units")
     if setup.energy_recovery is _USUAL_RETURN:
         setup = setup.assuming(
-            f"{_USUAL_RETURN.share:.0%} of the brine's pressure is taken to be recovered, which is "
-            "a guess: describe the exchanger or turbocharger, or give `energy_recovery`."
+            f"{q.percent(_USUAL_RETURN.share)} of the brine's pressure is taken to be recovered, "
+            "which is a guess: describe the exchanger or turbocharger, or give `energy_recovery`."
         )
     if setup.pump is bare:
         setup = _with_usual_pump(setup)
@@ -211,6 +211,6 @@ def _with_usual_pump(setup: Setup) -> Setup:
         return setup
     pump = Centrifugal(efficiency, (flow, rise), Curve.through(flow, rise), top_speed=math.inf)
     return replace(setup, pump=pump).assuming(
-        f"Its pump is taken to have a drive, speed to spare, and {efficiency:.0%} efficiency at "
-        "today's duty; a `pump` asset gives yours."
+        f"Its pump is taken to have a drive, speed to spare, and {q.percent(efficiency)} "
+        "efficiency at today's duty; a `pump` asset gives yours."
     )
