@@ -1,7 +1,7 @@
 """One cycle of the twin for a fleet whose every asset has a minute of new 1 Hz readings.
 
 A cycle reads the store, runs the engine, and writes series, alarms and snapshots. Most only gather
-readings; the models run when a five-minute step closes, drift is judged every three hours, and
+readings; the models run when a five-minute step closes, drift is judged every six hours, and
 advice is weighed at midnight. The benchmark passes all four, with the whole fleet in phase.
 """
 
@@ -18,11 +18,13 @@ from benchmarks.measure import verdict
 from ingest.stores import READINGS
 from tests.service.harness import Bench
 from tests.service.plants import T0
+from twin.engine import Settings
 from twin.frame import DAY, HOUR, MINUTE, SECOND
 
 _MUST, _AIM = 5, 3  # seconds
 _MONTH, _YEAR = 31, 365
-_SORTS = {"advice": DAY, "review": 3 * HOUR, "step": 5 * MINUTE, "ordinary": MINUTE}
+_REVIEW = Settings().review
+_SORTS = {"advice": DAY, "review": _REVIEW, "step": 5 * MINUTE, "ordinary": MINUTE}
 
 
 def _cycles(assets: int, days: int, store: str) -> dict[str, tuple[float, float]]:
@@ -35,7 +37,7 @@ def _cycles(assets: int, days: int, store: str) -> dict[str, tuple[float, float]
             bench.now = int(times[-1])
 
         since = T0
-        for turn in midnight - 3 * HOUR, midnight:
+        for turn in midnight - _REVIEW, midnight:
             deliver(np.arange(since, turn - 10 * MINUTE, HOUR))
             bench.cycle(2)
             for minute in range(turn - 8 * MINUTE, since := turn + 7 * MINUTE, MINUTE):
@@ -73,7 +75,7 @@ def main() -> None:
         worst = max(wall for wall, _ in _measured(options.assets, _MONTH, store).values())
         young, old = (_measured(options.aged, days, store) for days in (_MONTH, _YEAR))
         # As often as each comes in a day.
-        counts = {"ordinary": 1152, "step": 280, "review": 7, "advice": 1}
+        counts = {"ordinary": 1152, "step": 284, "review": 3, "advice": 1}
         young_day, old_day = (sum(n * c[s][1] for s, n in counts.items()) for c in (young, old))
         print(
             f"  The worst takes {worst:.1f} s: under {_MUST} s {verdict(worst < _MUST)}, "
