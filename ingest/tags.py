@@ -24,7 +24,7 @@ def _loosely(tag: str) -> str:
 
 
 class TagMap:
-    """The tags of a plant file. A look-up forgives letter case and spaces, unless two tags of
+    """The tags of a plant file. A look-up ignores letter case and spaces, unless two tags of
     the plant differ in nothing else."""
 
     def __init__(

@@ -110,7 +110,7 @@ class Runner:
         self._snapshots.save(filter(None, (group.snapshot(always=True) for group in self.groups)))
 
     def status(self, name: str) -> Status:
-        """The twin goes by the data's time, so only the service can say that a status is old."""
+        """The twin uses the data's time, so only the service can say that a status is old."""
         group, last = self.group_of[name], self.silence.reporting_intervals[name].last
         status, when = group.status(name), self._plant.display.minute
         if self.silence.is_silent(name):

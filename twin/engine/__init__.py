@@ -4,7 +4,7 @@ Readings pass through one package for each stage::
 
     prepare (resample, align, filter) -> estimate (baseline, model, drift) -> diagnose
 
-It goes by the data's time alone. Each stage is causal and carries its state from call to call, so
+It uses the data's time alone. Each stage is causal and carries its state from call to call, so
 a file, its pieces and a live stream all give the same verdicts.
 """
 

@@ -157,7 +157,7 @@ def test_what_if_shows_the_services_verdict_or_its_refusal(page, service, errors
     salinity.fill("40")
     salinity.press("Enter")
     verdict = service.get("what-if", asset=TURBO, salinity=40)["verdict"]
-    expect(panel(page, "Options, as supposed")).to_contain_text(verdict)
+    expect(panel(page, "Options with these values")).to_contain_text(verdict)
 
     salinity.fill("900")
     salinity.press("Enter")

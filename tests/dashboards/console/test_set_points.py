@@ -48,7 +48,7 @@ def test_the_page_shows_the_services_set_points_and_answers_a_what_if(page, serv
     page.get_by_label("Feed pH").fill("7.9")
     button(page, "Compare").click()
     supposed = service.get("what-if", asset="well", temperature=30, ph=7.9)
-    expect(panel(page, "As supposed")).to_contain_text(supposed["verdict"])
+    expect(panel(page, "With these values")).to_contain_text(supposed["verdict"])
     calcite = panel(page, "Scaling").get_by_role("row").filter(has_text="Calcite")
     expect(calcite).to_contain_text("Past the limit")
     page.set_viewport_size(PHONE)

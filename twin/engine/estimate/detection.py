@@ -126,7 +126,7 @@ def changes(estimator: Estimator, space: StateSpace, since: Times, recurring: Ma
     lasted = onsets.reviews[slots, space.rows] >= PERSISTENCE
     lasted &= estimator.filter.time - onsets.times[slots] >= PERSISTS_FOR
     gains = indicators.cleanable & (ramps == 0) & (indicators.badness(size) < 0)
-    # A small change loses nothing by waiting, and a young one is often a new set point.
+    # A small change loses nothing by waiting, and a young one is often a new set-point.
     young = np.maximum(1 - onsets.days[slots] / _YOUNG, 0) * ~gains
     rows = np.flatnonzero(
         (best > needed) & lasted & (np.abs(size) >= indicators.least * (1 + 2 * young))

@@ -17,7 +17,7 @@ from twin.verdicts import Finding
 FROZEN_RUNS = 12
 FROZEN_FOR = 12 * HOUR
 LEAST_CHANGES = 30
-"""A reading that has changed fewer times than this may be a set point, and is never frozen."""
+"""A reading that has changed fewer times than this may be a set-point, and is never frozen."""
 LONGEST_ORDINARY_RUN = 50
 """Longer runs add no more to the usual one, or one freeze would hide the next."""
 RANGE_END = 1e-4

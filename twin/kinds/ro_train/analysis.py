@@ -148,7 +148,7 @@ class WaterAnalysis(p.Parameters):
     @model_validator(mode="after")
     def _adds_up(self) -> Self:
         if not self.solutes["alkalinity"]:
-            raise ValueError("add alkalinity or bicarbonate: calcite is the commonest scale")
+            raise ValueError("add alkalinity or bicarbonate: calcite is the most common scale")
         if not self.calcium:
             raise ValueError('calcium must be above zero; give the detection limit, as "<1 mg/L"')
         if self.solids > _MOST_SOLIDS:

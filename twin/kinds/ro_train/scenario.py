@@ -112,7 +112,7 @@ class Scenario:
         return 1 + natural + 0.1 * self.progress("salinity", times)
 
     def demand(self, times: Times) -> Floats:
-        """Over the target. It has a new set point every 61 hours."""
+        """Over the target. It has a new set-point every 61 hours."""
         drawn: Floats = self._draws[3, times // (61 * HOUR) % _CYCLE]
         return 1 - self.turndown * drawn
 

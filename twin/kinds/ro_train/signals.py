@@ -96,7 +96,7 @@ SIGNALS = (
     Signal(
         "feed_ph",
         q.PH,
-        "Of the feed, after any acid is dosed; it serves only with a water analysis",
+        "Of the feed, after any acid is dosed; it is used only with a water analysis",
         accuracy=Tolerance(0.1),
         plausible=(2.0, 12.0),
         assumed_accuracy=Tolerance(0.3),

@@ -20,7 +20,7 @@ from twin.spec.model import AdviceContext
 from twin.spec.outcome import Followed, Gain
 
 _MODEL_ERROR = 0.005  # of a day's cost, in carrying one day's readings to another's water
-_NO_POINT = Gain(note="The readings on one side of it give no operating point.")
+_NO_POINT = Gain(note="The readings before or after it give no operating point.")
 
 
 def _up_to(context: AdviceContext, time: int) -> AdviceContext:

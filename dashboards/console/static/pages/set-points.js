@@ -58,7 +58,7 @@ function supposedPanel({ options, verdict, warnings, currency }) {
   ];
   const props = ({ name }) => ({ key: name, class: name });
   const body = [h("p.verdict", verdict), warned(warnings), ui.table(columns, options, "", props)];
-  return ui.panel("As supposed", body);
+  return ui.panel("With these values", body);
 }
 
 function whatIf(name, train, problem, suppose) {

@@ -95,7 +95,7 @@ function terms({ basis, target_m3_h, tolerance_percent, max_pressure_bar }) {
 export function comparisonPanels(comparison, advice) {
   const { supposing, verdict, assumptions, warnings = [] } = comparison;
   const said = (supposing || !advice.length) && h("p.verdict", verdict);
-  const title = supposing ? "Options, as supposed" : "Options today";
+  const title = supposing ? "Options with these values" : "Options today";
   return [
     panel(title, [said, warned(warnings), options(comparison)], h("small", terms(comparison))),
     comparison.design && panel("A rotor that would fit", design(comparison.design)),

@@ -43,7 +43,7 @@ _FAULTS = {
     "sensor_fault": "An instrument is in doubt.",
     "membrane_damage": "Its membranes are damaged, and should be repaired first.",
     "mixing": "Its exchanger mixes brine into the feed, and should be repaired first.",
-    "cavitation": "Its pump cavitates, which should be put right first.",
+    "cavitation": "Its pump cavitates, which should be fixed first.",
 }
 
 

@@ -49,7 +49,7 @@ class Limit(NamedTuple):
     margin: float = _MEASURED
     is_upper: bool = True
     is_stated: bool = False
-    """By the plant file. A usual figure gives way to what the train has always done."""
+    """By the plant file. A usual figure is widened to what the train has always done."""
 
     @property
     def usage(self) -> Floats:

@@ -32,11 +32,11 @@ def gain(context: AdviceContext, followed: Followed) -> Gain:
     before = days.between(None, followed.time - DAY - DAY // 2).rows(slice(-_DAYS_BEFORE, None))
     after = followed.after(days)
     if min(len(before), len(after)) < SETTLED_DAYS:
-        return Gain(note="Too few days on one side of it give an operating point.")
+        return Gain(note="Too few days before or after it give an operating point.")
     try:
         sides = [_day_by_day(context, side) for side in (before, after)]
     except InputError:
-        return Gain(note="The readings on one side of it give no operating point.")
+        return Gain(note="The readings before or after it give no operating point.")
     was, now = (float(side.column(SIGNAL).mean()) for side in (before, after))
     note = f"The recovery went from {q.FRACTION.show(was)} to {q.FRACTION.show(now)}"
     if name := basis.get("limit"):
@@ -67,7 +67,7 @@ def gain(context: AdviceContext, followed: Followed) -> Gain:
     note += f", and the same water takes {q.POWER.show(abs(measured))} "
     note += "less" if measured >= 0 else "more"
     if sides[1][-1].pump_error > METERED_ERROR:
-        note += ", going by the pressures and flows"
+        note += ", estimated from pressures and flows"
     if measured + error < 0:
         note += ". Go back to the earlier recovery"
     price = price_a_day(context.model.asset.prices.electricity)

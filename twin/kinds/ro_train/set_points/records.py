@@ -129,7 +129,7 @@ def cautions(point: Point) -> Iterator[str]:
     if setup.feedwater.analysis and setup.chemistry is None:
         strength = setup.feedwater.strength(setup.today.salinity)
         yield (
-            f"scaling is not judged: the water analysis cannot be carried to this feed, which is "
+            f"scaling is not judged: the water analysis does not apply to this feed, which is "
             f"{strength:.2g} times as strong"
         )
 
@@ -228,6 +228,6 @@ def _verdict(setups: list[Setup], optimum: Optimum, power: float) -> Iterator[st
             yield f"No set-point that is near today's brings {name} within its limits."
     if (kwh_a_day(least.saving - offered.saving) or 0) >= 1:
         yield (
-            f"The very cheapest would save {energy(least.saving, least.uncertainty)}, but the "
+            f"The cheapest point would save {energy(least.saving, least.uncertainty)}, but the "
             "difference is too small or too unsure to act on."
         )

@@ -44,7 +44,7 @@ def what_if(setup: Setup, supposed: Supposition) -> Record:
     now = then if other is setup else setup.now
     options = [_option("today", "As today", now, now)]
     if other is not setup:
-        options.append(_option("supposed", "As supposed", then, now))
+        options.append(_option("supposed", "With these values", then, now))
     if choice.moves:
         options.append(_option("best", "At its best recovery", best, now))
     return {
@@ -73,7 +73,7 @@ def _supposing(setup: Setup, supposed: Supposition) -> Setup:
             raise InputError(f"a {label} of {value} is outside the model's range, {low} to {high}")
     if "ph" in given and setup.feedwater.analysis is None:
         raise InputError(
-            f"{setup.asset.name}: a pH tells nothing without an `analysis` of its feed"
+            f"{setup.asset.name}: a pH is used only with an `analysis` of its feed"
         )
     other = setup.moved(permeate_flow=given.pop("target", setup.today.permeate_flow), **given)
     if not (np.isfinite(other.now.power) and np.isfinite(other.now.elements).all()):
