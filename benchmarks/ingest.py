@@ -183,7 +183,7 @@ def main(arguments: Sequence[str] = ()) -> None:
         line = f"{name:28}{rate:8,.0f} messages/s {microseconds:5.0f} µs each {megabytes:5.0f} MB"
         if name != "Node-RED":
             speed, size = rate / peer.rate, megabytes / peer.megabytes
-            line += f"   {speed:.2f} of its rate ({verdict(speed >= 1)}),"
+            line += f"   {speed:.2f} of its rate ({verdict(speed >= 1.1)}),"
             line += f" {size:.2f} of its memory ({verdict(size <= 0.5)})"
         print(line)
 

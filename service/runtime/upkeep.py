@@ -7,8 +7,16 @@ from ingest.spool import Status
 from ingest.stores import StoreUnavailable
 from service.runtime.parts import Parts
 
+_BACKLOG = 2**20  # bytes
+
 
 def roll_up(parts: Parts) -> None:
+    """It waits for a backlog to be stored, since summaries cost InfluxDB more than the writes do.
+
+    Meanwhile a trend takes its newest hours from the readings.
+    """
+    if parts.spool and parts.spool.status().waiting_bytes > _BACKLOG:
+        return
     # The runner reports a database that is down, and the cursor keeps the place until it is back.
     with suppress(StoreUnavailable):
         cursor = parts.snapshots.bookmark("summaries")
