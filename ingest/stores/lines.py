@@ -59,8 +59,10 @@ def frame_lines(key: str, frame: Frame, rows: int) -> Iterator[bytes]:
         if present.all():
             yield _lines(key, names, times, values)
             continue
-        patterns, pattern = np.unique(present, axis=0, return_inverse=True)
-        for number, used in enumerate(patterns):
+        # Rows as bytes sort many times faster than with `axis=0`.
+        spelt = np.ascontiguousarray(present).view(f"V{len(names)}").ravel()
+        _, firsts, pattern = np.unique(spelt, return_index=True, return_inverse=True)
+        for number, used in enumerate(present[firsts]):
             alike = pattern == number
             chosen = [name for name, has in zip(names, used, strict=True) if has]
             yield _lines(key, chosen, times[alike], values[alike][:, used])

@@ -8,6 +8,7 @@ from twin.engine.diagnose import ageing
 from twin.engine.diagnose.group_view import GroupView
 from twin.engine.diagnose.narrowing import narrowed_by
 from twin.engine.estimate.evaluation import Evaluator
+from twin.engine.estimate.indicators import Indicators
 from twin.engine.estimate.life import Life
 from twin.engine.estimate.tracking import Tracker
 from twin.engine.state import State
@@ -23,7 +24,7 @@ def status(state: State, group: GroupView, asset: str) -> Status:
     life = state.histories[asset].life
     left_out = {**tracker.left_out, "waiting for a later reading": waiting}
     baseline = tracker.baseline
-    context = group.all().get(asset) if evaluator.asset.attached else None
+    context = group.contexts([asset]).get(asset) if evaluator.asset.attached else None
     return Status(
         kind=kind.name,
         state=(
@@ -40,10 +41,7 @@ def status(state: State, group: GroupView, asset: str) -> Status:
         else _summary(tracker, evaluator.asset.display),
         time=tracker.time,
         baseline=(baseline.start, baseline.end) if baseline else None,
-        indicators={
-            indicator.name: _indicator(group, tracker, asset, row)
-            for row, indicator in enumerate(evaluator.indicators)
-        },
+        indicators=_indicators(group, tracker, asset),
         cannot_judge={name: lacks for name, lacks in evaluator.lacking.items() if lacks},
         latest={
             name: kind.series[name].quantity.from_si(value)
@@ -101,25 +99,43 @@ def _notes(evaluator: Evaluator, tracker: Tracker, life: Life | None) -> list[st
     return notes
 
 
-def _indicator(group: GroupView, tracker: Tracker, asset: str, row: int) -> IndicatorStatus:
-    evaluator = group.evaluators[asset]
-    indicator = evaluator.indicators[row]
-    quantity, scale = indicator.quantity, indicator.change_quantity.scale
-    units = quantity.unit, indicator.change_quantity.unit
-    limit = round(float(evaluator.indicators.limit[row] * (indicator.worse or 1) / scale), 9)
-    estimate = group.state.histories[asset].estimate
-    if estimate is None or tracker.learner:
-        now = tracker.latest.get(indicator.name, math.nan)
-        return IndicatorStatus(*units, limit, "learning", value=_known(quantity.from_si(now)))
+def _indicators(group: GroupView, tracker: Tracker, asset: str) -> dict[str, IndicatorStatus]:
+    indicators = group.evaluators[asset].indicators
+    if group.state.histories[asset].estimate is None or tracker.learner:
+        return {
+            each.name: IndicatorStatus(
+                *_units_and_limit(indicators, row),
+                "learning",
+                value=_known(each.quantity.from_si(tracker.latest.get(each.name, math.nan))),
+            )
+            for row, each in enumerate(indicators)
+        }
+    held, clean = group.held(asset).tolist(), group.clean_values(asset).tolist()
+    return {
+        each.name: _judged(group, asset, row, clean[row], held=held[row])
+        for row, each in enumerate(indicators)
+    }
 
-    indicators, held = evaluator.indicators, group.held(asset)[row]
-    reference, change = float(group.clean_values(asset)[row]), float(estimate.change[row])
+
+def _units_and_limit(indicators: Indicators, row: int) -> tuple[str, str, float]:
+    indicator = indicators[row]
+    limit = indicators.limit[row] * (indicator.worse or 1) / indicator.change_quantity.scale
+    return indicator.quantity.unit, indicator.change_quantity.unit, round(float(limit), 9)
+
+
+def _judged(
+    group: GroupView, asset: str, row: int, reference: float, *, held: bool
+) -> IndicatorStatus:
+    """``reference`` is the indicator's clean level, in SI."""
+    evaluator, estimate = group.evaluators[asset], group.estimate(asset)
+    indicators, change = evaluator.indicators, float(estimate.change[row])
+    indicator = indicators[row]
+    quantity, scale = indicator.quantity, indicator.change_quantity.scale
     value = reference + change * (abs(reference) if indicator.relative else 1)
     bad, band = indicators.badness(estimate.change)[row], float(estimate.band[row])
     blurred = band > indicators.limit[row] and abs(change) <= band and not held
     return IndicatorStatus(
-        *units,
-        limit,
+        *_units_and_limit(indicators, row),
         state=(
             "held"
             if held

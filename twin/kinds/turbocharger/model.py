@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import cast
 
 import numpy as np
 
 from twin.frame import Floats, Mask
+from twin.kinds.ro_train.parameters import RoParameters
 from twin.kinds.ro_train.set_points.setup import Setup
 from twin.kinds.turbocharger import advice, equipment, results, rotors
 from twin.kinds.turbocharger.casing import Casing
 from twin.physics.turbocharger import performance
 from twin.spec.advice import Concern, Recommendation
 from twin.spec.kind import Cause, Indicator
-from twin.spec.model import AdviceContext, Calibration, Health, Signals, model_of
+from twin.spec.model import AdviceContext, Calibration, Health, Signals
 from twin.spec.outcome import Followed, Gain
 from twin.spec.quantities import percent
 
@@ -132,7 +134,7 @@ class TurbochargerModel(Casing):
         return notes
 
     def _has_target(self) -> bool:
-        return model_of(self.asset.links["train"]).parameters.target is not None
+        return cast(RoParameters, self.asset.links["train"].parameters).target is not None
 
     def advise(self, context: AdviceContext) -> list[Recommendation]:
         return advice.advise(context)

@@ -72,9 +72,7 @@ def _supposing(setup: Setup, supposed: Supposition) -> Setup:
             label = "pH" if name == "ph" else name
             raise InputError(f"a {label} of {value} is outside the model's range, {low} to {high}")
     if "ph" in given and setup.feedwater.analysis is None:
-        raise InputError(
-            f"{setup.asset.name}: a pH is used only with an `analysis` of its feed"
-        )
+        raise InputError(f"{setup.asset.name}: a pH is used only with an `analysis` of its feed")
     other = setup.moved(permeate_flow=given.pop("target", setup.today.permeate_flow), **given)
     if not (np.isfinite(other.now.power) and np.isfinite(other.now.elements).all()):
         flow, recovery = other.today[:2]
