@@ -6,7 +6,7 @@ import pytest
 from tests.support.exchanger_plants import PRICE, advice_of, every, exactly
 from tests.support.planted import START, day, example, watch, with_parameters, without
 from twin.asset import Event
-from twin.frame import DAY
+from twin.frame import DAY, HOUR
 from twin.kinds.cartridge_filter.simulator import clogging, simulate
 from twin.kinds.ro_train.simulated_supply import Supply
 
@@ -91,3 +91,14 @@ def test_cartridges_that_were_spent_before_the_baseline_are_still_advised():
     times = every(6, 32)
     outcome = run(FILTER, times, simulate(Supply.alone(times, 480 / 3600, 0.0), 7.0))
     assert "now" in advice_of(outcome, "filter", "change_cartridges").summary
+
+
+def test_an_unrecorded_change_in_the_middle_of_a_review_is_found_and_the_next_set_is_followed():
+    """That review's median lies half way, so the step takes one review more to prove."""
+    times, change = every(1, 170), day(100) + 21 * HOUR
+    resistance = clogging(times, [START, change], life=70, quiet=30)
+    truth = simulate(Supply.alone(times, 480 / 3600, 0.0), resistance)
+    status = run(FILTER, times, truth).status("filter")
+    assert [done.time for done in status.cleanings] == pytest.approx([change], abs=DAY)
+    planted = exactly({"filter": FILTER}, {"filter": truth}, "filter", times < day(28))["loading"]
+    assert status.indicators["loading"].value == pytest.approx(100 * planted[-1], abs=15)

@@ -6,6 +6,7 @@ from twin.engine.diagnose.group_view import GroupView
 from twin.engine.estimate import cycles
 from twin.engine.estimate.change_points import ChangePoint, Type
 from twin.engine.estimate.detection import Shift
+from twin.engine.estimate.estimator import PERSISTENCE
 from twin.engine.estimate.indicators import Indicators
 from twin.frame import DAY, Floats, Mask
 
@@ -104,9 +105,9 @@ def rest(group: GroupView, asset: str) -> None:
     if rows.any():
         fault = state.mean[space.at.fault]
         ahead = fault + state.mean[space.at.rate] * _RESTS_AFTER / DAY
-        small = (
-            np.maximum(indicators.badness(fault), indicators.badness(ahead)) < indicators.least / 2
-        )
+        # One that has only just gone may have been cleaned off, which takes some reviews to tell.
+        lately = [mean[space.at.fault] for mean in life.estimator.path[-2 * PERSISTENCE :]]
+        small = indicators.badness(np.array([*lately, ahead])).max(axis=0) < indicators.least / 2
         _rest(group, asset, rows & small, ~small, "rest")
 
 
