@@ -102,3 +102,13 @@ def test_an_unrecorded_change_in_the_middle_of_a_review_is_found_and_the_next_se
     assert [done.time for done in status.cleanings] == pytest.approx([change], abs=DAY)
     planted = exactly({"filter": FILTER}, {"filter": truth}, "filter", times < day(28))["loading"]
     assert status.indicators["loading"].value == pytest.approx(100 * planted[-1], abs=15)
+
+
+def test_a_set_that_was_changed_before_any_alarm_does_not_hide_the_next():
+    """At a quarter of the limit, its growth and its change are both too small to follow."""
+    times = every(4, 160)
+    resistance = clogging(times, [START, day(65)], life=70, quiet=30)
+    outcome = run(FILTER, times, simulate(Supply.alone(times, 480 / 3600, 0.0), resistance))
+    [alarm] = outcome.findings
+    assert alarm.cause == "clogging"
+    assert day(95) < alarm.raised_at < day(145)  # It clogs from day 95, and is spent on day 165.

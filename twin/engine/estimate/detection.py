@@ -7,6 +7,7 @@ import numpy as np
 from twin.engine.arrays import median
 from twin.engine.estimate.change_points import ChangePoint
 from twin.engine.estimate.estimator import PERSISTENCE, PERSISTS_FOR, Estimator
+from twin.engine.estimate.indicators import Indicators
 from twin.engine.estimate.kalman import StateSpace
 from twin.engine.estimate.observer import Observer
 from twin.frame import Floats, Mask, Times
@@ -115,6 +116,7 @@ def changes(estimator: Estimator, space: StateSpace, since: Times, recurring: Ma
     evidence *= ~np.outer(onsets.days < _YOUNG, mostly_noise)[:, None]
     possible = (onsets.times[:, None] >= since) & witnesses(estimator, space)
     evidence = np.where(possible[:, None] & np.isfinite(evidence), evidence, 0)
+    evidence *= _worth_following(onsets.days, indicators, size, evidence)
 
     slots, ramps = np.divmod(evidence.reshape(-1, count).argmax(axis=0), 2)
     best, size = evidence[slots, ramps, space.rows], size[slots, ramps, space.rows]
@@ -126,17 +128,28 @@ def changes(estimator: Estimator, space: StateSpace, since: Times, recurring: Ma
     lasted = onsets.reviews[slots, space.rows] >= PERSISTENCE
     lasted &= estimator.filter.time - onsets.times[slots] >= PERSISTS_FOR
     gains = indicators.cleanable & (ramps == 0) & (indicators.badness(size) < 0)
-    # A small change loses nothing by waiting, and a young one is often a new set-point.
-    young = np.maximum(1 - onsets.days[slots] / _YOUNG, 0) * ~gains
-    rows = np.flatnonzero(
-        (best > needed) & lasted & (np.abs(size) >= indicators.least * (1 + 2 * young))
-    )
+    rows = np.flatnonzero((best > needed) & lasted)
     found = [
         Change(int(onsets.times[slots[row]]), bool(ramps[row]), row, size[row], best[row])
         for row in rows.tolist()
     ]
     # A cleaning changes much else, so it is looked for first.
     return sorted(found, key=lambda change: (not gains[change.row], -change.evidence))
+
+
+def _worth_following(days: Floats, indicators: Indicators, size: Floats, evidence: Floats) -> Mask:
+    """The changes that are large enough, and likelier than any of up to twice their age.
+
+    So a small change is not taken for a larger one nearby, and hides none that comes long after
+    it. ``size`` and ``evidence`` are ``[onset, step or ramp, indicator]``.
+    """
+    # A small change loses nothing by waiting, and a young one is often a new set-point.
+    young = np.maximum(1 - days / _YOUNG, 0)[:, None, None] * np.ones_like(size)
+    young[:, 0] *= ~(indicators.cleanable & (indicators.badness(size[:, 0]) < 0))
+    large = np.abs(size) >= indicators.least * (1 + 2 * young)
+    rivals = (days <= 2 * days[:, None])[..., None] * evidence.max(axis=1)
+    worth: Mask = large & (evidence >= rivals.max(axis=1, keepdims=True))
+    return worth
 
 
 def last_deposit(
