@@ -7,6 +7,7 @@ from alarms.lifecycle import AlarmState, StateName
 from alarms.names import cause_name
 from alarms.reasons import Reason, ending_record, why_alarm_ended
 from alarms.records import Record, finding_record, moment
+from twin.spec.words import words
 from twin.verdicts import Finding
 
 PLANT = ""
@@ -61,8 +62,9 @@ class Alarm:
     @property
     def title(self) -> str:
         finding = self.finding
-        subject = finding.sensor or finding.indicator.replace("_", " ")
-        return f"{finding.asset or 'Plant'}: {cause_name(finding.cause)} ({subject})"
+        subject = finding.sensor or words(finding.indicator)
+        name = cause_name(finding.cause)
+        return f"{finding.asset or 'Plant'}: {name}" + f" ({subject})" * (subject != name)
 
     @property
     def why_it_ended(self) -> str:

@@ -14,11 +14,11 @@ from twin.asset import Asset
 from twin.frame import DAY
 from twin.spec.kind import EITHER, Indicator, Output, Role, Signal
 from twin.spec.quantities import ENERGY_PER_VOLUME
+from twin.spec.words import capital
 
 HEALTH_PAUSE = 3 * DAY
 """Health moves slowly, so its line is carried over a weekend without readings."""
 CHOSEN_IN_CONSOLE = "assets/${asset:percentencode}"
-_ABBREVIATIONS = ("cop", "hp", "lp", "npsh", "tds")
 
 
 def kind_page(plant: Subject, assets: Sequence[Asset]) -> Page:
@@ -234,9 +234,4 @@ def series_panel(
 
 
 def title_of(output: Output) -> str:
-    """
-    >>> title_of(Output("corrected_hp_drop", ENERGY_PER_VOLUME, ""))
-    'Corrected HP drop'
-    """
-    words = output.label.capitalize().split()
-    return " ".join(w.upper() if w.lower() in _ABBREVIATIONS else w for w in words)
+    return capital(output.label)

@@ -6,6 +6,7 @@ from dashboards.grafana.queries import chosen, mean
 from dashboards.grafana.style import THIRD
 from dashboards.grafana.tables import Column, height_for, listing
 from ingest.stores import READINGS, TWIN
+from twin.spec.words import words
 
 
 def quality_page(plant: Subject) -> Page:
@@ -32,7 +33,7 @@ def quality_page(plant: Subject) -> Page:
 
     signals = {
         asset.name: {
-            signal.replace("_", " "): f'count("{signal}")'
+            words(signal): f'count("{signal}")'
             for signal in asset.sensors
             if asset.measures(signal)
         }

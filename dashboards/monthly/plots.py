@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboards.monthly.data import MEASURES, AssetMonth, MonthlyReport
-from dashboards.monthly.tables import sentence
 from twin.frame import Floats
+from twin.spec.words import capital
 
 _LEAST_RANGE = 0.2
 """Of a line's scale, as a share of its level, so that noise is not magnified."""
@@ -58,10 +58,10 @@ def plots(report: MonthlyReport, month: AssetMonth) -> list[Plot]:
         if amount.data and name != "feed"
     ]
     found += [
-        plot(sentence(q.signal.label), q.signal.quantity.unit, q.days) for q in month.quality[:1]
+        plot(capital(q.signal.label), q.signal.quantity.unit, q.days) for q in month.quality[:1]
     ]
     return found + [
-        plot(sentence(n.output.label), n.output.quantity.unit, n.days, n.baseline)
+        plot(capital(n.output.label), n.output.quantity.unit, n.days, n.baseline)
         for n in month.normalised
     ]
 

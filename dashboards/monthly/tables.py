@@ -9,10 +9,11 @@ import numpy as np
 
 from alarms.names import advice_name
 from dashboards.monthly.data import MEASURES, Amount, AssetMonth, MonthlyReport
-from dashboards.report.data import fault, words
+from dashboards.report.data import fault
 from twin.frame import to_datetime
 from twin.spec.quantities import Quantity
 from twin.spec.totals import Total
+from twin.spec.words import capital, words
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,6 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         return any(isinstance(row[column], Number) for row in self.rows)
-
-
-def sentence(text: str) -> str:
-    return (text[:1].upper() + text[1:]).replace(" tds", " TDS")
 
 
 class Tables:
@@ -123,7 +120,7 @@ class Tables:
             for each in month.quality:
                 quantity = each.signal.quantity
                 values = each.mean, float(np.nanmin(each.days)), float(np.nanmax(each.days))
-                rows.append([name, sentence(each.signal.label), self._unit(quantity.unit)])
+                rows.append([name, capital(each.signal.label), self._unit(quantity.unit)])
                 rows[-1] += [self._value(value, quantity) for value in values]
                 rows[-1].append(Number(each.hours_outside, 1))
         headings = ["Asset", "Reading", "Unit", "Mean", "Lowest day", "Highest day"]
@@ -139,7 +136,7 @@ class Tables:
             [
                 [
                     name,
-                    sentence(each.output.label.removeprefix("normalised ")),
+                    capital(each.output.label.removeprefix("normalised ")),
                     self._unit(each.output.quantity.unit),
                     *(
                         self._value(value, each.output.quantity)
@@ -160,7 +157,7 @@ class Tables:
         for alarm in self._report.alarms:
             finding, end = alarm.finding, self._report.month.end
             severity = "warning" if (finding.critical_at or 0) >= end else finding.severity
-            what = f"{sentence(fault(finding))} ({severity}{', marked as wrong' * alarm.wrong})"
+            what = f"{capital(fault(finding))} ({severity}{', marked as wrong' * alarm.wrong})"
             cleared = self._clock(alarm.cleared_at) if alarm.cleared_at else "still active"
             asset = finding.asset or "Plant"
             rows.append([self._clock(finding.raised_at), asset, what, cleared, finding.evidence])
@@ -179,7 +176,7 @@ class Tables:
             if part := event.rotor or words(event.signal or ""):
                 what += f": {part}"
             note = event.note if work.recorded else "Not recorded, but recognised from the data."
-            rows.append([self._clock(event.time), event.asset, sentence(what), note])
+            rows.append([self._clock(event.time), event.asset, capital(what), note])
         return Table("Maintenance", ["When", "Asset", "Work", "Note"], rows, "None is on record.")
 
     def savings(self) -> Table:
@@ -190,7 +187,7 @@ class Tables:
                 self._clock(each.outcome.done_at).date(),
                 each.advice.asset,
                 advice_name(each.advice),
-                sentence(words(each.outcome.verdict)),
+                capital(words(each.outcome.verdict)),
                 Number(each.running_days, 1),
                 *map(Number, (each.promised, each.saved, each.spent)),
             ]
@@ -230,7 +227,7 @@ class Tables:
             yield self._heading(name), [self._number(v, MEASURES[name].unit) for v in amount.days]
         series = [(each.signal, each.days) for each in month.quality]
         for output, days in series + [(each.output, each.days) for each in month.normalised]:
-            title = f"{sentence(output.label)}, {self._unit(output.quantity.unit)}"
+            title = f"{capital(output.label)}, {self._unit(output.quantity.unit)}"
             yield title, [self._value(value, output.quantity) for value in days]
 
     def _heading(self, total: Total) -> str:

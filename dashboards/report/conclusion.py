@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from alarms.names import advice_name
-from dashboards.report.data import ReportData, counted, fault, judged_rows, words
+from dashboards.report.data import ReportData, counted, fault, judged_rows
 from twin.engine.diagnose.wording import listing
 from twin.frame import DAY
 from twin.spec.kind import Kind, Role
+from twin.spec.words import words
 from twin.verdicts import Advice, Finding, IndicatorStatus, Status
 
 Level = Literal["normal", "unjudged", "warning", "critical"]

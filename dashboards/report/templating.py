@@ -11,6 +11,7 @@ from alarms.records import one_line
 from dashboards.report import data as wording
 from twin.engine.diagnose.wording import listing
 from twin.spec.display import Conversion
+from twin.spec.words import capital, words
 
 
 def template(package: str, name: str) -> jinja2.Template:
@@ -24,7 +25,7 @@ def template(package: str, name: str) -> jinja2.Template:
         lstrip_blocks=True,
         finalize=_printable,
     )
-    for word in "fault", "number", "signed", "words":
+    for word in "fault", "number", "signed":
         environment.filters[word] = getattr(wording, word)
     environment.filters |= {
         "advice_name": advice_name,
@@ -32,7 +33,8 @@ def template(package: str, name: str) -> jinja2.Template:
         "fixed": _fixed,
         "keys": _keys,
         "listing": listing,
-        "sentence": _sentence,
+        "sentence": capital,
+        "words": words,
     }
     return environment.get_template(name)
 
@@ -49,10 +51,6 @@ def _keys(text: str) -> Markup:
     parts = re.split(r"`([a-z_.]+)`", one_line(text))
     code = Markup("<code>{}</code>")
     return Markup().join(code.format(part) if n % 2 else part for n, part in enumerate(parts))
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _converted(stored: float | None, to: Conversion, decimals: int = 1) -> str:

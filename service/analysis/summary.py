@@ -7,8 +7,9 @@ from textwrap import wrap
 from alarms.names import advice_name
 from alarms.records import one_line
 from dashboards.report import Conclusion
-from dashboards.report.data import fault, number, signed, words
+from dashboards.report.data import fault, number, signed
 from service.analysis.replay import Analysis
+from twin.spec.words import words
 from twin.verdicts import Finding, Status
 
 WIDTH = 100

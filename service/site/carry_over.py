@@ -107,7 +107,9 @@ def keep_as_is(site: Site, ledger: Ledger, store: Store, by: str) -> str:
                 write_wiring(ledger, asset, settled)
                 ledger.log(by, "kept the history as it was", f"asset {asset}", asset)
                 kept.append(quoted(asset))
-    return f"The history of {', '.join(kept)} stays as it is." if kept else "Nothing was waiting."
+    if not kept:
+        return "There is no warning of a changed name or unit to end."
+    return f"The history of {', '.join(kept)} stays as it is."
 
 
 def _declare(

@@ -15,6 +15,7 @@ from typing import Any, Literal, TypeVar
 from twin.frame import MINUTE, Floats
 from twin.spec.parameters import Parameters
 from twin.spec.quantities import FRACTION, Quantity
+from twin.spec.words import words
 
 Action = Literal[
     "clean",
@@ -58,7 +59,7 @@ class Output:
 
     @property
     def label(self) -> str:
-        return self.name.replace("_", " ")
+        return words(self.name)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,11 +9,12 @@ from alarms.names import advice_name, cause_name
 from dashboards.grafana import figures, sheets
 from ingest.stores.summaries import floor
 from service.runtime.grafana_exporter.attention import due, payback
-from service.runtime.grafana_exporter.history import Wording, spaced
+from service.runtime.grafana_exporter.history import Wording
 from service.runtime.grafana_exporter.sheet import Fields, Row, known
 from twin.frame import DAY, HOUR
 from twin.spec.advice import worth_of
 from twin.spec.kind import Indicator, Role
+from twin.spec.words import words
 from twin.verdicts import Forecast, IndicatorStatus, Status
 
 _CONDITIONS = (
@@ -67,15 +68,15 @@ class AssetRows:
 
     def _condition(self, name: str, status: Status, alarms: Sequence[Alarm], used: float) -> Fields:
         own = [alarm.finding for alarm in alarms if alarm.life.annunciated]
-        applying = {spaced(status.state), "normal", *(finding.severity for finding in own)}
-        applying |= {spaced(alarm.state) for alarm in alarms if alarm.life.active}
+        applying = {words(status.state), "normal", *(finding.severity for finding in own)}
+        applying |= {words(alarm.state) for alarm in alarms if alarm.life.active}
         if any(now.state in ("cannot_tell", "held") for now in status.indicators.values()):
             applying.add("cannot tell")
         condition = next(word for word in _CONDITIONS if word in applying)
         causes = ", ".join(sorted({cause_name(finding.cause) for finding in own}))
         suspects = [f.sensor for f in own if f.sensor and f.cause in ("sensor_fault", "no_data")]
         notes = [*status.notes, *_narrowing(status)]
-        unjudged = ", ".join(map(spaced, status.cannot_judge))
+        unjudged = ", ".join(map(words, status.cannot_judge))
         watched = status.state == "watching"
         return {
             "kind": self._plant.assets[name].kind.title,
@@ -183,7 +184,7 @@ class AssetRows:
         reaches = self._wording.date(now.forecast.expected) if now.forecast else "no trend"
         return {
             "indicator": indicator.label,
-            "state": "no data" if silent else spaced(now.state),
+            "state": "no data" if silent else words(now.state),
             "change": "" if silent else spelt(now.change, "+"),
             "band": "" if silent or now.band is None else f"±{spelt(now.band)}",
             "action_limit": spelt(now.limit, "+") if indicator.worse else f"±{spelt(now.limit)}",
@@ -237,4 +238,4 @@ def _is_known(status: Status, now: IndicatorStatus) -> bool:
 def _narrowing(status: Status) -> Iterator[str]:
     for name, now in status.indicators.items():
         if now.narrowed_by:
-            yield f"It cannot tell whether the {spaced(name)} has changed. {now.narrowed_by}"
+            yield f"It cannot tell whether the {words(name)} has changed. {now.narrowed_by}"

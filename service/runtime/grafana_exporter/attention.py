@@ -9,10 +9,11 @@ from alarms.alarm import Alarm
 from alarms.ledger.advice_book import LoggedAdvice
 from alarms.names import advice_name, cause_name
 from dashboards.grafana import sheets
-from service.runtime.grafana_exporter.history import Wording, spaced
+from service.runtime.grafana_exporter.history import Wording
 from service.runtime.grafana_exporter.sheet import Fields, Row, known
 from twin.frame import DAY
 from twin.spec.advice import worth_of
+from twin.spec.words import capital, words
 from twin.verdicts import Status
 
 # Tables sort by `rank`. These are the whole parts of it, and a fraction orders each group.
@@ -74,7 +75,7 @@ def attention_rows(
         judged = status.state != "no_data"
         state: Fields = {
             "type": "state",
-            "status": "" if status.state == "watching" else spaced(status.state),
+            "status": "" if status.state == "watching" else words(status.state),
             "title": "Running" if status.state == "watching" else status.summary,
             "detail": " ".join([status.summary, *status.notes]),
             "rank": _LAST if judged else _NOT_JUDGED,
@@ -100,11 +101,11 @@ def _alarm(wording: Wording, alarm: Alarm, now: int) -> Fields:
     return {
         "type": "alarm",
         "severity": finding.severity,
-        "state": spaced(alarm.state),
-        "state_in_short": _IN_SHORT.get(alarm.state, spaced(alarm.state)),
+        "state": words(alarm.state),
+        "state_in_short": _IN_SHORT.get(alarm.state, words(alarm.state)),
         "remedy": finding.remedy,
-        "status": finding.severity if active else spaced(alarm.state),
-        "title": title[:1].upper() + title[1:],
+        "status": finding.severity if active else words(alarm.state),
+        "title": capital(title),
         "detail": f"{finding.latest or finding.evidence} {finding.remedy}",
         "since": short_date(wording, finding.raised_at, now),
         "rank": group + (alarm.life.acknowledged + newest_first) / 2,

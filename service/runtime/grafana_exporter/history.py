@@ -13,11 +13,8 @@ from service.plant import Plant
 from service.runtime.grafana_exporter.sheet import Fields, Row
 from twin.asset import Event
 from twin.frame import to_datetime
+from twin.spec.words import words
 from twin.verdicts import Status
-
-
-def spaced(name: str) -> str:
-    return name.replace("_", " ")
 
 
 class Wording:
@@ -62,7 +59,7 @@ def alarm_row(wording: Wording, alarm: Alarm, worker: str) -> tuple[Row, Fields]
     finding, life = alarm.finding, alarm.life
     return Row(finding.asset or worker, alarm.id, finding.raised_at), {
         "severity": finding.severity,
-        "state": "marked as wrong" if life.wrong else spaced(alarm.state),
+        "state": "marked as wrong" if life.wrong else words(alarm.state),
         "cause": cause_name(finding.cause),
         "evidence": finding.latest or finding.evidence,
         "remedy": finding.remedy,
@@ -78,7 +75,7 @@ def advice_row(wording: Wording, logged: LoggedAdvice) -> tuple[Row, Fields]:
     """Its figures are text, since a write cannot take a number away again."""
     advice, outcome = logged.advice, logged.advice.outcome
     return Row(advice.asset, logged.id, advice.issued_at), {
-        "action": spaced(advice.action),
+        "action": words(advice.action),
         "title": advice_name(advice),
         "state": logged.state,
         "summary": advice.summary,
@@ -86,7 +83,7 @@ def advice_row(wording: Wording, logged: LoggedAdvice) -> tuple[Row, Fields]:
         "open": logged.state in ("open", "accepted"),
         "page": wording.page(advice.asset),
         "done": wording.date(outcome.done_at) if outcome else "",
-        "verdict": spaced(outcome.verdict) if outcome else "",
+        "verdict": words(outcome.verdict) if outcome else "",
         "promised": wording.money(outcome.promised_per_day) if outcome else "",
         "measured": wording.money(outcome.measured_per_day) if outcome else "",
         "result": outcome.summary if outcome else "",
@@ -107,7 +104,7 @@ def event_rows(
     numbers: defaultdict[tuple[str, int], int] = defaultdict(int)
     for event, by in events:
         numbers[event.asset, event.time] += 1
-        work = f"{spaced(event.type)} {event.rotor or event.signal or ''}".strip()
+        work = f"{words(event.type)} {event.rotor or event.signal or ''}".strip()
         mark = wording.mark(event.asset, f"{event.asset}: {work}", event.note or by)
         row = Row(event.asset, numbers[event.asset, event.time], event.time)
         yield row, {"work": work, "note": event.note, "recorded_by": by, **mark}

@@ -8,7 +8,6 @@ import numpy as np
 
 from dashboards.monthly.data import MEASURES, Normalised, Quality, ratio
 from dashboards.monthly.month import Month
-from dashboards.report.data import words
 from service.tools.monthly.operation import Operation
 from service.tools.monthly.replay import Replay, totals_of
 from twin.asset import Asset
@@ -16,6 +15,7 @@ from twin.engine.arrays import median
 from twin.engine.diagnose.wording import listing
 from twin.frame import HOUR, Floats, Frame
 from twin.spec.totals import Meter, Total
+from twin.spec.words import words
 
 _PER_HOUR = {"m3": 3600.0, "kWh": 1e-3}
 """What an SI rate adds up to in an hour."""

@@ -7,11 +7,11 @@ import numpy as np
 
 from dashboards.monthly.data import MEASURES, Amount, AssetMonth, ratio
 from dashboards.monthly.month import Month
-from dashboards.report.data import words
 from service.tools.monthly.figures import Figures, Metered, by_day
 from twin.engine.diagnose.wording import listing
 from twin.frame import HOUR
 from twin.spec.totals import Total
+from twin.spec.words import words
 
 _WHOLE = 0.95
 """An hour that is known for this share enters a specific energy."""

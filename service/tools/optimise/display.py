@@ -86,5 +86,5 @@ def what_if(result: Result, spell: Spelling) -> Iterator[str]:
     if result["scaling"]:
         yield ""
         supposed = any(option["name"] == "supposed" for option in options)
-        yield from _scaling(result["scaling"], "Supposed" if supposed else None)
+        yield from _scaling(result["scaling"], "What if" if supposed else None)
     yield from notes(result)

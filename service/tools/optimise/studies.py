@@ -20,6 +20,7 @@ from twin.kinds.ro_train.set_points.setup import Setup
 from twin.kinds.ro_train.set_points.what_if import Supposition, what_if
 from twin.spec import quantities as q
 from twin.spec.model import AdviceContext, Model, model_of
+from twin.spec.words import capital
 from twin.verdicts import Status
 
 __all__ = ["PlantState", "Supposition", "set_points", "supposing", "trains_of"]
@@ -107,7 +108,7 @@ def set_points(
                 left_out[name] = _NO_BASELINE
         except InputError as error:
             reason = str(error).removeprefix(f"{name}: ")
-            left_out[name] = f"{reason[0].upper()}{reason[1:]}."
+            left_out[name] = f"{capital(reason)}."
     if not setups:
         raise InputError(" ".join(f"{name}: {reason}" for name, reason in left_out.items()))
 

@@ -11,6 +11,7 @@ from twin.engine.prepare.instrument_map import Instrument
 from twin.frame import Floats
 from twin.spec.display import Display
 from twin.spec.kind import Indicator
+from twin.spec.words import capital
 from twin.verdicts import AgeingStatus, Forecast
 
 
@@ -34,7 +35,7 @@ def _moved(
 
 
 def _sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:]}."
+    return f"{capital(text)}."
 
 
 def _reference(indicators: Indicators, row: int) -> str:
@@ -71,7 +72,8 @@ def equipment(group: GroupView, asset: str, row: int) -> str:
     if still:
         moved.append(f"{listing(still)} {'is' if len(still) == 1 else 'are'} within error")
     if closed:
-        moved.append(f"the {listing(closed)} {'adds' if len(closed) == 1 else 'add'} up")
+        balanced = [label.removesuffix(" balance") for label in closed]
+        moved.append(f"the {listing(balanced)} readings add up")
     return " ".join(map(_sentence, filter(None, [first, "; ".join(moved)])))
 
 

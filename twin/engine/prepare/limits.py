@@ -9,6 +9,7 @@ from twin.engine.prepare.instrument_map import InstrumentMap
 from twin.engine.prepare.latch import Delay, Latch
 from twin.engine.prepare.resampling import Steps
 from twin.frame import HOUR, Floats, Mask
+from twin.spec.words import capital
 from twin.verdicts import Finding
 
 SIDES = {"high_limit": (1, "above"), "low_limit": (-1, "below")}
@@ -71,7 +72,7 @@ class LimitWatch:
             signal = asset.kind.signal[name]
             show = asset.display.of(signal.quantity).show
             evidence = (
-                f"{signal.label.capitalize()} is {show(values[row, columns[which]])}, "
+                f"{capital(signal.label)} is {show(values[row, columns[which]])}, "
                 f"{SIDES[cause][1]} its limit of {show(limit)}."
             )
             remedy = f"Bring the {signal.label} back within its limit."

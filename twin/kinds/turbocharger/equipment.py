@@ -15,7 +15,7 @@ from twin.physics.turbocharger import performance
 from twin.spec.model import AdviceContext
 
 _UNCONTROLLED = (
-    "Its feed pump has no control, so the rotor alone sets its flows; `what-if` compares rotors."
+    "Its feed pump has no control, so the rotor alone sets its flows. See the rotor advice."
 )
 
 

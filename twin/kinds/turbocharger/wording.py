@@ -129,8 +129,8 @@ def _outcome(comparison: Comparison, option: dict[str, Any]) -> str:
     text += f" It saves {saving:,.0f} {currency} a day"
     least = (option["saving_range_per_day"] or [saving])[0]
     if round(least) < round(saving):
-        sure = f"{least:,.0f}" if least >= 0 else f"a loss of {-least:,.0f}"
-        text += f" at its rated boost ({sure} at the boost that is assured)"
+        sure = f"{'a loss of ' * (least < 0)}{abs(least):,.0f} {currency}"
+        text += f" at its rated boost ({sure} at its assured boost)"
     if (days := option["payback_days"]) is not None:
         text += f": a payback of {days:,} day{'s' * (days > 1)}"
         text += ", with the swap back" * bool(option["swap_back_cost"])

@@ -54,6 +54,6 @@ export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** `water_permeability` becomes "Water permeability". Not for names that users gave. */
 export const words = (name) =>
-  capital(name.replaceAll("_", " ").replace(/\b(cop|hp|lp|npsh)\b/g, (w) => w.toUpperCase()));
+  capital(name.replaceAll("_", " ").replace(/\b(cop|hp|lp|npsh|tds)\b/g, (w) => w.toUpperCase()));
 
 export const count = (n, one, many = `${one}s`) => `${number(n)} ${n === 1 ? one : many}`;

@@ -82,9 +82,9 @@ function caveats({ cannot_judge, notes }) {
   const lacks = [...lacking].map(
     ([need, names]) => `Not judged without ${need}: ${names.join(", ")}.`,
   );
-  const lines = [...notes, ...lacks].map((line) => h("li", line));
+  const lines = [...notes, ...lacks];
   return (
-    lines.length > 0 && ui.panel("What the twin assumes or cannot judge", h("ul.notes", lines))
+    lines.length > 0 && ui.panel("What the twin assumes or cannot judge", ui.noteList(lines))
   );
 }
 

@@ -82,7 +82,7 @@ function whatIf(name, train, problem, suppose) {
 function trainPanels(train, supposed) {
   const shown = supposed ?? train;
   if (!shown) return null;
-  const other = supposed ? "Supposed" : train.changes && "Best";
+  const other = supposed ? "What if" : train.changes && "Best";
   return [
     supposed && supposedPanel(supposed),
     h(

@@ -4,7 +4,7 @@ import { Disconnected, get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { capital, converted, known, number, unit } from "../core/format.js";
 import { toStored } from "../core/units.js";
-import { badge, field, panel } from "./widgets.js";
+import { badge, field, noteList, panel } from "./widgets.js";
 
 /** A table's column of numbers that are in a stored unit. */
 export const measured = (title, stored, key, decimals) => [
@@ -24,14 +24,7 @@ export const warned = (warnings) =>
   warnings.map((text) => h("p.verdict", badge("Warning", "warning"), ` ${capital(text)}.`));
 
 export const assumptionsPanel = (lines) =>
-  lines.length > 0 &&
-  panel(
-    "Assumptions",
-    h(
-      "ul.notes",
-      lines.map((line) => h("li", line)),
-    ),
-  );
+  lines.length > 0 && panel("Assumptions", noteList(lines));
 
 /** An asset's what-if: `today` is the answer with nothing supposed, and `shown` the latest. */
 export class Question {

@@ -117,3 +117,12 @@ export const select = (props, options, chosen) =>
       h("option", { value, key: value, selected: value === chosen }, text),
     ),
   );
+
+/** The service's notes as a list. They put a plant file's keys between backticks. */
+export function noteList(lines) {
+  const marked = (line) => line.split("`").map((part, at) => (at % 2 ? h("code", part) : part));
+  return h(
+    "ul.notes",
+    lines.map((line) => h("li", marked(line))),
+  );
+}
