@@ -27,7 +27,7 @@ def decode(encoded: bytes, root: type[_Root]) -> _Root:
     tree, _, arrays = encoded.partition(b"\n")
     try:
         found = _Reader(arrays).decode(json.loads(tree), root)
-    except (LookupError, TypeError) as error:
+    except (LookupError, TypeError, OverflowError, SyntaxError) as error:  # NumPy raises the last
         raise ValueError(f"{type(error).__name__}: {error}") from error
     if not isinstance(found, root):
         raise ValueError("it holds something else")

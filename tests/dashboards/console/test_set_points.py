@@ -43,6 +43,7 @@ def test_the_page_shows_the_services_set_points_and_answers_a_what_if(page, serv
     assert float(pressure) == pytest.approx(14.504 * well["feed_pressure_bar"], abs=0.6)
     binding = panel(page, "Limits").get_by_role("row").filter(has_text="Binds")
     expect(binding).to_contain_text("safe from calcite")
+    expect(page.locator("main")).not_to_contain_text("`")
 
     page.get_by_label("Feed temperature, °F").fill("86")
     page.get_by_label("Feed pH").fill("7.9")
