@@ -7,7 +7,7 @@ from alarms.lifecycle import AlarmState, StateName
 from alarms.names import cause_name
 from alarms.reasons import Reason, ending_record, why_alarm_ended
 from alarms.records import Record, finding_record, moment
-from twin.spec.words import words
+from twin.spec.labels import words
 from twin.verdicts import Finding
 
 PLANT = ""

@@ -13,8 +13,8 @@ from ingest.stores import READINGS, TWIN
 from twin.asset import Asset
 from twin.frame import DAY
 from twin.spec.kind import EITHER, Indicator, Output, Role, Signal
+from twin.spec.labels import capital
 from twin.spec.quantities import ENERGY_PER_VOLUME
-from twin.spec.words import capital
 
 HEALTH_PAUSE = 3 * DAY
 """Health moves slowly, so its line is carried over a weekend without readings."""

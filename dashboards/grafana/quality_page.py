@@ -6,7 +6,7 @@ from dashboards.grafana.queries import chosen, mean
 from dashboards.grafana.style import THIRD
 from dashboards.grafana.tables import Column, height_for, listing
 from ingest.stores import READINGS, TWIN
-from twin.spec.words import words
+from twin.spec.labels import words
 
 
 def quality_page(plant: Subject) -> Page:

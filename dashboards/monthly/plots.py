@@ -10,7 +10,7 @@ import numpy as np
 
 from dashboards.monthly.data import MEASURES, AssetMonth, MonthlyReport
 from twin.frame import Floats
-from twin.spec.words import capital
+from twin.spec.labels import capital
 
 _LEAST_RANGE = 0.2
 """Of a line's scale, as a share of its level, so that noise is not magnified."""

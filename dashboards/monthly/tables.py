@@ -11,9 +11,9 @@ from alarms.names import advice_name
 from dashboards.monthly.data import MEASURES, Amount, AssetMonth, MonthlyReport
 from dashboards.report.data import fault
 from twin.frame import to_datetime
+from twin.spec.labels import capital, words
 from twin.spec.quantities import Quantity
 from twin.spec.totals import Total
-from twin.spec.words import capital, words
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from dashboards.report.data import ReportData, counted, fault, judged_rows
 from twin.engine.diagnose.wording import listing
 from twin.frame import DAY
 from twin.spec.kind import Kind, Role
-from twin.spec.words import words
+from twin.spec.labels import words
 from twin.verdicts import Advice, Finding, IndicatorStatus, Status
 
 Level = Literal["normal", "unjudged", "warning", "critical"]

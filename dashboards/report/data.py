@@ -8,8 +8,8 @@ from alarms.names import cause_name
 from twin.asset import Asset, Event
 from twin.spec.display import Display
 from twin.spec.kind import Indicator, Role
+from twin.spec.labels import words
 from twin.spec.outcome import Verdict
-from twin.spec.words import words
 from twin.verdicts import Advice, Cleaning, Finding, Forecast, Outcome, Status, YearTotal
 
 _STATES = {"past_limit": "past limit", "cannot_tell": "cannot tell"}

@@ -11,7 +11,7 @@ from alarms.records import one_line
 from dashboards.report import data as wording
 from twin.engine.diagnose.wording import listing
 from twin.spec.display import Conversion
-from twin.spec.words import capital, words
+from twin.spec.labels import capital, words
 
 
 def template(package: str, name: str) -> jinja2.Template:

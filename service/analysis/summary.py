@@ -9,7 +9,7 @@ from alarms.records import one_line
 from dashboards.report import Conclusion
 from dashboards.report.data import fault, number, signed
 from service.analysis.replay import Analysis
-from twin.spec.words import words
+from twin.spec.labels import words
 from twin.verdicts import Finding, Status
 
 WIDTH = 100

@@ -117,4 +117,4 @@ def test_a_disk_fault_that_kept_its_own_alarm_from_the_ledger_is_notified_afterw
         bench.ledger._db.run("PRAGMA query_only = OFF")
         bench.cycle(10, 5000)
         assert told(requests) == [("raised", "", "disk_error"), ("returned", "", "disk_error")]
-        assert "failed at 2025-01-01T00:01:05Z" in requests[0].json["alarm"]["evidence"]
+        assert "failed at 2025-01-01 00:01 UTC" in requests[0].json["alarm"]["evidence"]

@@ -13,9 +13,9 @@ from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 from twin.frame import MINUTE, Floats
+from twin.spec.labels import words
 from twin.spec.parameters import Parameters
 from twin.spec.quantities import FRACTION, Quantity
-from twin.spec.words import words
 
 Action = Literal[
     "clean",

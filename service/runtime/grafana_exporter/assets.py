@@ -14,7 +14,7 @@ from service.runtime.grafana_exporter.sheet import Fields, Row, known
 from twin.frame import DAY, HOUR
 from twin.spec.advice import worth_of
 from twin.spec.kind import Indicator, Role
-from twin.spec.words import words
+from twin.spec.labels import words
 from twin.verdicts import Forecast, IndicatorStatus, Status
 
 _CONDITIONS = (

@@ -13,7 +13,7 @@ from service.runtime.grafana_exporter.history import Wording
 from service.runtime.grafana_exporter.sheet import Fields, Row, known
 from twin.frame import DAY
 from twin.spec.advice import worth_of
-from twin.spec.words import capital, words
+from twin.spec.labels import capital, words
 from twin.verdicts import Status
 
 # Tables sort by `rank`. These are the whole parts of it, and a fraction orders each group.

@@ -13,7 +13,7 @@ from service.plant import Plant
 from service.runtime.grafana_exporter.sheet import Fields, Row
 from twin.asset import Event
 from twin.frame import to_datetime
-from twin.spec.words import words
+from twin.spec.labels import words
 from twin.verdicts import Status
 
 

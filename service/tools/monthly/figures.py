@@ -14,8 +14,8 @@ from twin.asset import Asset
 from twin.engine.arrays import median
 from twin.engine.diagnose.wording import listing
 from twin.frame import HOUR, Floats, Frame
+from twin.spec.labels import words
 from twin.spec.totals import Meter, Total
-from twin.spec.words import words
 
 _PER_HOUR = {"m3": 3600.0, "kWh": 1e-3}
 """What an SI rate adds up to in an hour."""

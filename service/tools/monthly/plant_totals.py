@@ -10,8 +10,8 @@ from dashboards.monthly.month import Month
 from service.tools.monthly.figures import Figures, Metered, by_day
 from twin.engine.diagnose.wording import listing
 from twin.frame import HOUR
+from twin.spec.labels import words
 from twin.spec.totals import Total
-from twin.spec.words import words
 
 _WHOLE = 0.95
 """An hour that is known for this share enters a specific energy."""

@@ -19,8 +19,8 @@ from twin.kinds.ro_train.set_points.optimum import optimise
 from twin.kinds.ro_train.set_points.setup import Setup
 from twin.kinds.ro_train.set_points.what_if import Supposition, what_if
 from twin.spec import quantities as q
+from twin.spec.labels import capital
 from twin.spec.model import AdviceContext, Model, model_of
-from twin.spec.words import capital
 from twin.verdicts import Status
 
 __all__ = ["PlantState", "Supposition", "set_points", "supposing", "trains_of"]

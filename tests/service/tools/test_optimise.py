@@ -71,7 +71,7 @@ def test_colder_water_needs_more_pressure_and_allows_less_silica(command):
         (("what-if", PLANT, "--asset", "north", "--recovery", "99 %"), "outside the model's range"),
         (("what-if", PLANT, "--asset", "north", "--recovery", "75"), "has no unit"),
         (("what-if", EXAMPLES / "ro_train.toml", "--recovery", "90 %"), "cannot make"),
-        (("what-if", EXAMPLES / "ro_train.toml", "--ph", "8"), "without an `analysis`"),
+        (("what-if", EXAMPLES / "ro_train.toml", "--ph", "8"), "only with an `analysis`"),
         (("what-if", EXAMPLES / "turbocharger.toml", "--recovery", "40 %"), "sets the recovery"),
     ],
 )

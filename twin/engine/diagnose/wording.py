@@ -11,7 +11,7 @@ from twin.engine.prepare.instrument_map import Instrument
 from twin.frame import Floats
 from twin.spec.display import Display
 from twin.spec.kind import Indicator
-from twin.spec.words import capital
+from twin.spec.labels import capital
 from twin.verdicts import AgeingStatus, Forecast
 
 

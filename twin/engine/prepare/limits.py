@@ -9,7 +9,7 @@ from twin.engine.prepare.instrument_map import InstrumentMap
 from twin.engine.prepare.latch import Delay, Latch
 from twin.engine.prepare.resampling import Steps
 from twin.frame import HOUR, Floats, Mask
-from twin.spec.words import capital
+from twin.spec.labels import capital
 from twin.verdicts import Finding
 
 SIDES = {"high_limit": (1, "above"), "low_limit": (-1, "below")}
