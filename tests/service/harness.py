@@ -1,5 +1,6 @@
 """The service in two forms: its jobs on a clock that the test moves, and the command itself."""
 
+import os
 import re
 import signal
 import subprocess
@@ -170,6 +171,15 @@ class Command(Api):
             self.process.send_signal(signal.SIGTERM)
             assert self.process.wait() == 0, self.output
         assert "Traceback" not in self.output, self.output
+
+    @contextmanager
+    def paused(self):
+        """The service sees what is done meanwhile as one step."""
+        os.killpg(self.process.pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            os.killpg(self.process.pid, signal.SIGCONT)
 
     @property
     def output(self):

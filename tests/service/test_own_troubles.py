@@ -84,7 +84,8 @@ def test_a_disk_that_fills_at_once_is_one_notification_and_loses_nothing(
         with service:
             send(mosquitto.url, messages[:10])
             wait_until(lambda: service.get("assets/train")["rows"] == 10, "the first readings")
-            fill(seen)
+            with service.paused():  # A disk that is only nearly full has an alarm of its own.
+                fill(seen)
             send(mosquitto.url, messages[10:])
             wait_until(lambda: ("raised", "", "disk_full") in told(requests), "the alarm")
             fill(seen)  # Now the reserve is gone too.
