@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -30,6 +31,22 @@ def pytest_collection_finish():
 
 def pytest_unconfigure():
     gc.unfreeze()  # CoolProp reports what is left uncollected at exit
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    """The command in this process, which saves its start. Gives its output and its warnings."""
+    from service.cli import main
+
+    def run(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["desaltwin", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        said = capsys.readouterr()
+        assert ended.value.code == status, said.err
+        return said
+
+    return run
 
 
 @pytest.fixture

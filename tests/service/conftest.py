@@ -1,26 +1,8 @@
-import sys
-
 import pytest
 
-from service.cli import main
 from service.runtime import upkeep
 from tests.service.harness import Bench, served
 from tests.service.plants import END, TRAIN, TURBO, simulate, write_plant
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    """The command in this process, which saves its start. Gives its output and its warnings."""
-
-    def run(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["desaltwin", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        said = capsys.readouterr()
-        assert ended.value.code == status, said.err
-        return said
-
-    return run
 
 
 @pytest.fixture

@@ -2,13 +2,11 @@
 
 import csv
 import io
-import sys
 
 import numpy as np
 import pytest
 
 from ingest.stores import READINGS
-from service.cli import main
 from service.plant import load_plant
 from service.plant.readings import read_files
 from service.site import Site, history
@@ -20,19 +18,10 @@ BAR_IN_A_PSI = 0.06894757  # NIST Special Publication 811
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capfd):
+def run(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "plant.toml").write_text(PLANT, encoding="utf-8")
     (tmp_path / "data.csv").write_text(wide(), encoding="utf-8")
-
-    def run(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["desaltwin", *arguments])
-        with pytest.raises(SystemExit) as end:
-            main()
-        output = capfd.readouterr()
-        assert end.value.code == status, output.err
-        return output
-
     return run
 
 
