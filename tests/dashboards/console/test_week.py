@@ -38,11 +38,18 @@ def later(page, service, until=None):
     refreshed(page)
 
 
-def fits(page):
-    """Nothing that is shown lies beyond the screen's edge."""
-    return page.evaluate(
-        """() => [...document.querySelectorAll("main *, #bar *")].every(
-            (each) => each.closest("svg") || each.getBoundingClientRect().right <= innerWidth)"""
+def watch_the_edge(page):
+    """After each change of a page, note in `beyond` whatever lies past the screen's edge."""
+    page.add_init_script(
+        """window.beyond = new Set();
+        new MutationObserver(() => {
+            for (const each of document.querySelectorAll("main *, #bar *")) {
+                if (!each.closest("svg") && each.getBoundingClientRect().right > innerWidth)
+                    beyond.add(`${location.hash} ${each.localName}.${each.className}`);
+            }
+        }).observe(
+            document, { subtree: true, childList: true, characterData: true, attributes: true },
+        );"""
     )
 
 
@@ -63,7 +70,6 @@ def upload_the_history(page, service):
     cells = read.get_by_role("row").filter(has_text="north: feed pressure").get_by_role("cell")
     expect(cells.nth(5)).to_have_text(f"{friday:.0f}")
     expect(cells.nth(6)).to_have_text("psi")
-    assert fits(page)
     assert service.bench.store.span("readings", ["north"]) == {}
 
     button(page, "Store these readings").click()
@@ -84,7 +90,6 @@ def enter_mondays_round(page, service, errors):
     expect(flow).to_be_focused()
     assert "409" in errors.pop()
     expect(panel(page, "Entries")).to_contain_text("Nothing has been entered yet")
-    assert fits(page)
 
     button(page, "The values are right: save").click()
     button(panel(page, "Entries"), "Correct").click()
@@ -108,7 +113,6 @@ def compare_the_trains(page, service):
     expect(panel(page, "Trends").get_by_role("figure").first).to_contain_text(
         re.compile(r"south.*\d.*north−\d")
     )
-    assert fits(page)
     page.get_by_label("Sort by").select_option("Last cleaned")
     expect(rows).to_contain_text(["south", "north"])
 
@@ -118,7 +122,7 @@ def record_the_cleaning(page, service):
     later(page, service, until=CLEANED)
     visit(page, "assets", "north")
     expect(panel(page, "Process").locator(".streams")).to_contain_text(re.compile(r"\d °F.*\d gpm"))
-    assert fits(page)
+    expect(panel(page, "Trends").get_by_role("figure").first).to_contain_text("Measured")
     button(page, "Record maintenance").click()
     answer(page, "Record")
     expect(row(page, "Fouling")).to_contain_text("Work done: Cleaning, 2025-04-22 14:03.")
@@ -134,7 +138,6 @@ def see_it_take_effect(page, service):
         service.operator.post("/api/v1/log-sheet/entries", json=entry).raise_for_status()
         later(page, service)
     expect(panel(page, "What each cleaning restored")).to_contain_text("% of the loss restored")
-    assert fits(page)
     assert service.bench.standing() == []
     assert mail(service, "Back to normal.*north: fouling")
 
@@ -169,6 +172,7 @@ def test_a_typed_number_is_read_in_any_usual_spelling_or_is_refused(page):
 
 def test_the_week(page, service, errors):
     page.set_viewport_size(PHONE)
+    watch_the_edge(page)
     page.goto(f"/sign-in?token={service.issued['operator']}")
     upload_the_history(page, service)
     enter_mondays_round(page, service, errors)
@@ -176,3 +180,4 @@ def test_the_week(page, service, errors):
     record_the_cleaning(page, service)
     see_it_take_effect(page, service)
     download_the_report(page)
+    assert page.evaluate("[...beyond]") == []

@@ -6,6 +6,7 @@ import { changeToShown, conversion, toShown } from "../core/units.js";
 
 const { uPlot } = window;
 const HEIGHT = 180;
+const FIRST_WIDTH = 240; // fits any screen, until the chart's place on the page is measured
 const GAP = 4; // times the neighbouring intervals
 
 const TIME_LABELS = [
@@ -117,7 +118,7 @@ export class Chart {
       u.setSelect({ width: 0, height: 0 }, false);
     }
     return {
-      width: 400,
+      width: FIRST_WIDTH,
       height: HEIGHT,
       ms: 1,
       padding: [16, 18, 0, 0],
