@@ -122,7 +122,9 @@ def record_the_cleaning(page, service):
     later(page, service, until=CLEANED)
     visit(page, "assets", "north")
     expect(panel(page, "Process").locator(".streams")).to_contain_text(re.compile(r"\d °F.*\d gpm"))
-    expect(panel(page, "Trends").get_by_role("figure").first).to_contain_text("Measured")
+    chart = panel(page, "Trends").locator(".chart").first
+    room = chart.evaluate("(chart) => chart.clientWidth")
+    expect(chart.locator(".uplot")).to_have_js_property("offsetWidth", room)
     button(page, "Record maintenance").click()
     answer(page, "Record")
     expect(row(page, "Fouling")).to_contain_text("Work done: Cleaning, 2025-04-22 14:03.")
